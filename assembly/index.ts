@@ -1,0 +1,1 @@
+export { MAX_CHANNELS } from './abi/limits';

@@ -1,0 +1,39 @@
+// Brings a checkout up to date: installs if needed, then compiles what has changed.
+import { execFileSync, execSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)));
+
+const KERNEL_MODULE = 'host/kernel/binary.ts';
+const HOST_STAMP = 'build/host.stamp';
+const COMMAND = 'dist/host/cli/main.js';
+// Standard output belongs to whatever runs after the build, such as `npm pack --json`.
+const toStderr = { stdio: ['ignore', 2, 2] };
+
+function changedAt(path) {
+  if (!existsSync(path)) return 0;
+  const status = statSync(path);
+  const children = status.isDirectory() ? readdirSync(path) : [];
+  return Math.max(status.mtimeMs, ...children.map((child) => changedAt(join(path, child))));
+}
+
+const isStale = (output, inputs) => inputs.some((input) => changedAt(input) > changedAt(output));
+const runTool = (script, ...args) => execFileSync(process.execPath, [script, ...args], toStderr);
+
+if (!existsSync('node_modules/assemblyscript')) execSync('npm ci --ignore-scripts --include=dev', toStderr);
+
+if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asconfig.json'])) {
+  runTool('node_modules/assemblyscript/bin/asc.js', '--target', process.env.SPI42_TARGET ?? 'release');
+  // As a module, the kernel loads synchronously in Node, in a browser and through any bundler.
+  const base64 = readFileSync('build/kernel.wasm').toString('base64');
+  writeFileSync(KERNEL_MODULE, `export const KERNEL_BASE64: string = '${base64}';\n`);
+}
+
+if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'tsconfig.json'])) {
+  rmSync('dist', { recursive: true, force: true });
+  runTool('node_modules/typescript/bin/tsc');
+  if (existsSync(COMMAND)) chmodSync(COMMAND, 0o755);
+  writeFileSync(HOST_STAMP, '');
+}
