@@ -1,0 +1,100 @@
+// The one place where input files are opened.
+
+import { type FileHandle, open } from 'node:fs/promises';
+import { InputError } from '../errors.js';
+import { fileError } from './file-errors.js';
+import { gunzip, isGzip } from './gunzip.js';
+
+const CHUNK_BYTES = 2 ** 20;
+const MAGIC_BYTES = 4;
+/** Packers that are recognised only to be refused by name, keyed by their first bytes. */
+const OTHER_PACKERS = {
+  zstd: '28b52ffd',
+  xz: 'fd377a58',
+  lz4: '04224d18',
+  zip: '504b0304',
+  bzip2: '425a6839',
+};
+
+export function isStandardInput(path: string): boolean {
+  return path === '-' || path === '/dev/stdin';
+}
+
+/** What messages call the input at `path`. */
+export function inputName(path: string): string {
+  return isStandardInput(path) ? 'standard input' : path;
+}
+
+export interface ByteOptions {
+  /** Called with the bytes taken from the file so far, before any gzip expansion. */
+  onProgress?: (bytesRead: number) => void;
+}
+
+/**
+ * Streams a file, or standard input for `-`, and expands it if it is gzip data.
+ * A chunk is valid only until the next is asked for: its memory is reused.
+ */
+export async function* readBytes(path: string, options: ByteOptions = {}): AsyncGenerator<Uint8Array> {
+  const name = inputName(path);
+  const [head, chunks] = await peekBytes(storedChunks(path, options), MAGIC_BYTES);
+  try {
+    const magic = Buffer.from(head.subarray(0, MAGIC_BYTES)).toString('hex');
+    const packer = Object.entries(OTHER_PACKERS).find(([, start]) => start === magic)?.[0];
+    if (packer) throw new InputError(`${name}: packed with ${packer}; unpack it first, or use gzip`);
+    yield* isGzip(head) ? gunzip(chunks, name) : chunks;
+  } finally {
+    await chunks.return?.();
+  }
+}
+
+/** Gives at least the first `count` bytes, if there are so many, and the whole stream from its start. */
+export async function peekBytes(
+  chunks: AsyncIterator<Uint8Array>,
+  count: number,
+): Promise<[head: Uint8Array, chunks: AsyncIterableIterator<Uint8Array>]> {
+  let head = new Uint8Array(0);
+  while (head.length < count) {
+    const next = await chunks.next();
+    if (next.done) break;
+    head = Buffer.concat([head, next.value]);
+  }
+  return [head, prepend([head], chunks)];
+}
+
+/** Puts items back before a stream. Unlike a generator, it closes the stream even if it was never read. */
+export function prepend<T>(items: T[], rest: AsyncIterator<T>): AsyncIterableIterator<T> {
+  const iterator: AsyncIterableIterator<T> = {
+    next: async () => (items.length > 0 ? { done: false, value: items.shift() as T } : rest.next()),
+    return: async () => (await rest.return?.()) ?? { done: true, value: undefined },
+    [Symbol.asyncIterator]: () => iterator,
+  };
+  return iterator;
+}
+
+async function* storedChunks(path: string, { onProgress }: ByteOptions): AsyncGenerator<Uint8Array> {
+  const chunks: AsyncIterable<Uint8Array> = isStandardInput(path) ? process.stdin : fileChunks(path);
+  let total = 0;
+  try {
+    for await (const chunk of chunks) {
+      total += chunk.length;
+      onProgress?.(total);
+      yield chunk;
+    }
+  } catch (error) {
+    throw fileError('read', inputName(path), error);
+  }
+}
+
+async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
+  const file: FileHandle = await open(path, 'r');
+  try {
+    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    for (;;) {
+      const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+      if (bytesRead === 0) return;
+      yield buffer.subarray(0, bytesRead);
+    }
+  } finally {
+    await file.close();
+  }
+}
