@@ -1,0 +1,11 @@
+export type { PacketBatch } from './batch.js';
+export { flowHash, vlanId } from './flow.js';
+export { LinkType } from './link-types.js';
+export { type CaptureOptions, readCapture } from './reader.js';
+export {
+  type CapturedPacket,
+  type CaptureFormat,
+  type CaptureWriter,
+  captureFormatOf,
+  createCaptureWriter,
+} from './writer.js';
