@@ -1,0 +1,114 @@
+import type { LinkConfig, StreamConfig } from '../../host/kernel/config.js';
+import { GOLDEN, Random } from './random.js';
+import type { Recorder } from './recorder.js';
+import type { Scheduler } from './scheduler.js';
+
+interface Stream extends StreamConfig {
+  random: Random;
+  /** Time spent on, up to the next arrival. */
+  onTime: number;
+  arrivalsSoFar: number;
+}
+
+export class Traffic {
+  private startedAt = 0;
+  private endsAt = 0;
+  private packetsLeft = 0;
+  private readonly noise: number[] = [];
+  private readonly noiseRandom: Random;
+  private readonly keys: number[];
+  private readonly streams: Stream[];
+  private readonly scheduler: Scheduler;
+  private readonly recorder: Recorder;
+
+  constructor(config: LinkConfig, scheduler: Scheduler, recorder: Recorder) {
+    this.scheduler = scheduler;
+    this.recorder = recorder;
+    this.noiseRandom = new Random(config.seed, 0);
+    const keyRandom = new Random(config.seed, 1);
+    this.keys = Array.from({ length: config.channels }, () => keyRandom.draw());
+    this.streams = config.streams.map((stream, i) => ({
+      ...stream,
+      random: new Random(config.seed, 2 + i),
+      onTime: 0,
+      arrivalsSoFar: 0,
+    }));
+  }
+
+  get running(): boolean {
+    return this.streams.length > 0 && this.recorder.now < this.endsAt && this.packetsLeft > 0;
+  }
+
+  start(limit: { cycles: number; packets: number }): void {
+    this.startedAt = this.recorder.now;
+    this.endsAt = this.startedAt + limit.cycles;
+    this.packetsLeft = limit.packets;
+    for (const stream of this.streams) {
+      stream.onTime = 0;
+      if (stream.arrivals.kind === 'saturated')
+        for (const channel of stream.channels) this.refill(stream, channel);
+    }
+  }
+
+  stop(): void {
+    this.packetsLeft = 0;
+  }
+
+  /** The arrivals of this cycle. */
+  arrive(): void {
+    for (const stream of this.streams) {
+      const { arrivals } = stream;
+      if (arrivals.kind === 'saturated') continue;
+      while (this.running && this.nextArrival(stream) <= this.recorder.now) {
+        const channel = stream.channels[stream.arrivalsSoFar++ % stream.channels.length];
+        const size = drawSize(stream);
+        if (this.scheduler.queues[channel].hasRoomFor(size))
+          this.scheduler.accept(channel, this.make(channel, size), 0);
+        else {
+          this.recorder.counters.packetsHeldBack++;
+          this.recorder.counters.bytesHeldBack += size;
+        }
+        if (arrivals.kind === 'paced') stream.onTime += arrivals.perPacket + arrivals.perByte * size;
+        else stream.onTime += -Math.log(stream.random.unit()) * arrivals.meanGap;
+      }
+    }
+  }
+
+  private nextArrival({ arrivals, onTime }: Stream): number {
+    const pulsed = arrivals.kind === 'paced' && arrivals.off > 0;
+    const offTime = pulsed ? Math.floor(onTime / arrivals.on) * arrivals.off : 0;
+    return this.startedAt + Math.floor(onTime + offTime);
+  }
+
+  private refill(stream: Stream, channel: number): void {
+    if (!this.running) return;
+    const data = this.make(channel, drawSize(stream));
+    const onLeave = (): void => this.refill(stream, channel);
+    this.scheduler.queues[channel].add({ data, tag: 0, sentAt: null, picked: 0, onLeave });
+  }
+
+  private make(channel: number, size: number): Uint8Array {
+    while (this.noise.length < size) {
+      const bits = this.noiseRandom.draw();
+      for (let i = 0; i < 4; i++) this.noise.push(byteOf(bits, i));
+    }
+    const key = this.keys[channel];
+    this.keys[channel] = (key + GOLDEN) >>> 0;
+    this.packetsLeft--;
+    return new Uint8Array(size).map((_, i) => this.noise[i] ^ byteOf(key, i % 4));
+  }
+}
+
+function byteOf(bits: number, index: number): number {
+  return (bits >>> (8 * index)) & 0xff;
+}
+
+function drawSize({ sizes, random }: Stream): number {
+  let index = 0;
+  if (sizes.length > 1) {
+    let ticket = random.below(sizes.reduce((sum, { weight }) => sum + weight, 0));
+    while (ticket >= sizes[index].weight) ticket -= sizes[index++].weight;
+  }
+  const { min, max } = sizes[index];
+  return min === max ? min : min + random.below(max - min + 1);
+}
