@@ -80,7 +80,8 @@ function sourceThresholds({
     throw new SettingError(['source', 'afThresAssert'], `${afThresAssert} is too low; ${allowed}`);
   }
   const piece = largestOpenPiece(burstLen);
-  const shallow = Math.max(LONG_BURST, FIFO_LOCATIONS - Math.max(SOURCE_DEPTH, 3 * piece));
+  const depth = Math.min(Math.max(SOURCE_DEPTH, 3 * piece), FIFO_LOCATIONS - LONG_BURST);
+  const shallow = FIFO_LOCATIONS - Math.max(depth, piece);
   const assert =
     afThresAssert ??
     (afThresNegate === undefined ? shallow : Math.max(lowest, afThresNegate - SOURCE_HYSTERESIS));

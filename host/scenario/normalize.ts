@@ -27,14 +27,18 @@ function otherHomes(typed: string, schema: z.ZodObject): string[] {
 }
 
 export class Normalizer {
-  constructor(private readonly root: z.ZodObject) {}
+  constructor(
+    private readonly root: z.ZodObject,
+    private readonly shorthands: readonly string[],
+  ) {}
 
   /** The schema's spelling of a key. */
   keyOf(typed: string, schema: z.ZodObject, path: Path): string {
     const keys = Object.keys(schema.shape);
     const key = findWord(typed, keys);
     if (key !== undefined) return key;
-    const guess = otherHomes(typed, this.root).join(' or ') || nearestWord(typed, keys);
+    const near = nearestWord(typed, schema === this.root ? [...keys, ...this.shorthands] : keys);
+    const guess = otherHomes(typed, this.root).join(' or ') || near;
     const hint = guess ? `did you mean ${guess}?` : `allowed: ${keys.join(', ')}`;
     throw new SettingError([...path, quote(typed).slice(1, -1)], `unknown setting; ${hint}`);
   }
@@ -53,7 +57,7 @@ export class Normalizer {
         )
       : respell(value, schema);
     const issue = schema.safeParse(normal).error?.issues[0];
-    if (issue) throw new SettingError(path, `${quote(value)} is not valid: ${issue.message}`);
+    if (issue) throw new SettingError(path, `${quote(value)} is not valid; ${issue.message}`);
     return normal;
   }
 
@@ -62,7 +66,7 @@ export class Normalizer {
       const keys = Object.keys(schema.shape).join(', ');
       throw new SettingError(
         path,
-        `${quote(value)} is not valid: a mapping is needed, with keys from ${keys}`,
+        `${quote(value)} is not valid; a mapping is needed, with keys from ${keys}`,
       );
     }
     const normal: Mapping = {};

@@ -3,7 +3,7 @@ import * as z from 'zod';
 import { type Mapping, Normalizer, unwrap } from './normalize.js';
 import { type ScenarioInput, scenarioSchema } from './schema.js';
 import { type Path, SettingError } from './setting-error.js';
-import { findWord, nearestWord } from './spelling.js';
+import { findWord } from './spelling.js';
 
 /** The section of each key that may stand alone. */
 const SHORTHANDS = {
@@ -29,7 +29,7 @@ export type ScenarioOptions = ScenarioInput & { [Key in Shorthand]?: Section<Key
 /** Values by the name of a flag or key. `null` restores a default. */
 export type Settings = Readonly<Record<string, unknown>>;
 
-export const normalizer = new Normalizer(scenarioSchema);
+export const normalizer = new Normalizer(scenarioSchema, Object.keys(SHORTHANDS));
 
 export function shorthandPath(typed: string): Path | undefined {
   const key = findWord(typed, Object.keys(SHORTHANDS)) as Shorthand | undefined;
@@ -43,9 +43,6 @@ function locate(name: string): { path: Path; field: z.ZodType } {
   for (const part of parts.map(String)) {
     const schema = unwrap(field);
     if (schema instanceof z.ZodObject) {
-      const slip = parts.length === 1 && !findWord(part, Object.keys(schema.shape));
-      const guess = slip && nearestWord(part, Object.keys(SHORTHANDS));
-      if (guess) throw new SettingError([part], `unknown setting; did you mean ${guess}?`);
       const key = normalizer.keyOf(part, schema, path);
       path.push(key);
       field = schema.shape[key];

@@ -1,0 +1,176 @@
+// A result as text for a terminal.
+import {
+  BUDGET_LABELS,
+  counted,
+  formatCount,
+  formatGbps,
+  formatNs,
+  formatNumber,
+  formatPercent,
+  formatTable,
+} from './format.js';
+import type { CycleBudget, ErrorCounts, Failure, RunResult } from './result.js';
+
+export interface SummaryOptions {
+  /** Adds a row for each channel. */
+  perChannel?: boolean;
+}
+
+type Row = [label: string, text: string];
+
+const LABEL_WIDTH = 12;
+const LINE_WIDTH = 100;
+const SHOWN_FAILURES = 5;
+
+function wrapped([label, text]: Row): string[] {
+  const lines = text.match(new RegExp(`\\S.{0,${LINE_WIDTH - LABEL_WIDTH - 1}}(?= |$)|\\S+`, 'g')) ?? [];
+  return lines.map((line, at) => (at === 0 ? label : '').padEnd(LABEL_WIDTH) + line);
+}
+
+function nonZero(counts: [count: number, noun: string][]): string {
+  return counts.flatMap(([count, noun]) => (count > 0 ? [counted(count, noun)] : [])).join(', ');
+}
+
+function linkRows({ scenario, totals, rates, channels }: RunResult): Row[] {
+  const { link, overrides, name } = scenario;
+  const bus = formatGbps(rates.busGbps / Math.max(1, totals.pairs));
+  const parts = [counted(totals.pairs, 'pair'), counted(channels.length, 'channel'), `${bus} bus`];
+  parts.push(`${link.width} bits at ${link.userClock}`);
+  if (link.topology === 'loopback') parts.push('loopback');
+  if (overrides.length > 0) parts.push('some pairs differ');
+  return [
+    ['Scenario', name ?? ''],
+    ['Link', parts.join(', ')],
+  ];
+}
+
+function trafficRows({ totals, rates, latency, fairness, channels }: RunResult): Row[] {
+  const requested = rates.requestedGbps === null ? 'all that fits' : formatGbps(rates.requestedGbps);
+  const outcomes = (['Sent', 'Delivered', 'Flagged', 'Corrupt', 'Lost'] as const).map(
+    (outcome) => `${formatCount(totals[`packets${outcome}`])} ${outcome.toLowerCase()}`,
+  );
+  if (totals.packetsHeldBack > 0) outcomes.push(`${formatCount(totals.packetsHeldBack)} held back`);
+  const delays = latency && {
+    min: latency.minNs,
+    mean: latency.meanNs,
+    p50: latency.p50Ns,
+    p99: latency.p99Ns,
+    'p99.9': latency.p999Ns,
+    max: latency.maxNs,
+  };
+  const efficiency = `${formatPercent(rates.busEfficiency)} of the bus`;
+  return [
+    ['Packets', outcomes.join(', ')],
+    [
+      'Delivered',
+      `${counted(totals.bytesDelivered, 'byte')} in ${formatNs(totals.seconds * 1e9)}: ${formatGbps(rates.deliveredGbps)}, ${formatNumber(rates.deliveredMpps)} Mpps, ${efficiency}`,
+    ],
+    ['Load', `requested ${requested}, offered ${formatGbps(rates.offeredGbps)}`],
+    [
+      'Latency',
+      Object.entries(delays ?? {})
+        .map(([name, ns]) => `${name} ${formatNs(ns)}`)
+        .join(', '),
+    ],
+    ['Fairness', fairness === null || channels.length === 1 ? '' : `${fairness.toFixed(3)} (Jain's index)`],
+  ];
+}
+
+function budgetText(budget: CycleBudget): string {
+  const total = Object.values(budget).reduce((sum, cycles) => sum + cycles, 0);
+  const uses = Object.entries(BUDGET_LABELS).map(([use, label]) => ({
+    label,
+    percent: total === 0 ? '0.0' : ((100 * budget[use as keyof CycleBudget]) / total).toFixed(1),
+  }));
+  return uses.flatMap(({ label, percent }) => (percent === '0.0' ? [] : [`${percent}% ${label}`])).join('; ');
+}
+
+function errorRows(errors: ErrorCounts): Row[] {
+  const injected = nonZero([
+    [errors.faultsInjected, 'fault'],
+    [errors.bitErrors, 'bus bit error'],
+    [errors.statusBitErrors, 'status bit error'],
+  ]);
+  const seen = nonZero([
+    [errors.dip4Errors, 'DIP-4 error'],
+    [errors.dip2Errors, 'DIP-2 error'],
+    [errors.frameErrors, 'status frame error'],
+    [errors.patternErrors, 'pattern error'],
+    [errors.overflows, 'overflowed location'],
+    ...Object.entries(errors.violations).map(([kind, count]): [number, string] => [
+      count,
+      `${kind} violation`,
+    ]),
+    [errors.duplicates, 'duplicate'],
+    [errors.reordered, 'reordered packet'],
+    [errors.misrouted, 'misrouted packet'],
+    [errors.strays, 'stray packet'],
+  ]);
+  const { resyncs, meanRecoveryNs, longestRecoveryNs, slippedPastDip4 } = errors;
+  const recovery = `recovery takes ${formatNs(meanRecoveryNs ?? 0)} on average, ${formatNs(longestRecoveryNs ?? 0)} at most`;
+  return [
+    ['Injected', injected],
+    ['Errors', seen || 'none'],
+    [
+      'Undetected',
+      slippedPastDip4 > 0 ? `${counted(slippedPastDip4, 'damaged packet')} slipped past DIP-4` : '',
+    ],
+    ['Resyncs', resyncs > 0 ? `${formatCount(resyncs)}; ${recovery}` : ''],
+  ];
+}
+
+export function describeFailure({ message, pair, epoch, cycle }: Failure): string {
+  if (pair === undefined) return message;
+  return `pair ${pair}${epoch ? `, epoch ${epoch}` : ''}, cycle ${cycle}: ${message}`;
+}
+
+function verdictRows({ verdict, interrupted, failures, failureCount, totals }: RunResult): Row[] {
+  const rows = failures.slice(0, SHOWN_FAILURES).map((failure): Row => ['FAIL', describeFailure(failure)]);
+  if (failureCount > rows.length) rows.push(['', `and ${formatCount(failureCount - rows.length)} more`]);
+  if (interrupted) return [...rows, ['INTERRUPTED', 'the figures cover what was done so far']];
+  if (verdict === 'fail') return rows;
+  const harmed = totals.packetsSent - totals.packetsDelivered;
+  return [
+    [
+      'PASS',
+      harmed > 0
+        ? `injected faults explain the harm to ${counted(harmed, 'packet')}`
+        : 'every packet arrived intact',
+    ],
+  ];
+}
+
+function channelTable({ channels }: RunResult): string[] {
+  const rows = channels.map(({ latency, ...channel }) => [
+    String(channel.channel),
+    ...[channel.packetsSent, channel.packetsDelivered].map(formatCount),
+    formatGbps(channel.payloadGbps),
+    ...[latency?.meanNs, latency?.p99Ns, latency?.maxNs].map((ns) => (ns === undefined ? '-' : formatNs(ns))),
+    formatCount(channel.queuePeakBytes),
+  ]);
+  return formatTable([['channel', 'sent', 'delivered', 'rate', 'mean', 'p99', 'max', 'queue peak'], ...rows]);
+}
+
+export function formatSummary(result: RunResult, options: SummaryOptions = {}): string {
+  const { wallSeconds, wordsPerSecond, realTimeFactor, workers } = result.speed;
+  const rows: Row[] = [
+    ...linkRows(result),
+    ...trafficRows(result),
+    ['Bus cycles', budgetText(result.budget)],
+    ['Bottleneck', result.bottleneck.sentence],
+    ...errorRows(result.errors),
+    ...result.expectations.map(
+      ({ key, limit, actual, met }): Row => [
+        'Expected',
+        `${key} ${limit}: ${met ? 'met' : 'missed'}, with ${actual}`,
+      ],
+    ),
+    [
+      'Speed',
+      `${formatNumber(realTimeFactor)} times real time: ${formatNumber(wordsPerSecond / 1e6)} M words/s for ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}`,
+    ],
+    ['Digest', result.digest],
+  ];
+  const table = options.perChannel ? ['', ...channelTable(result)] : [];
+  return `${[...rows.flatMap(wrapped), ...table, '', ...verdictRows(result).flatMap(wrapped)].join('\n')}\n`;
+}

@@ -1,0 +1,28 @@
+const STOP = 0;
+const PROGRESS = 1;
+const PROGRESS_STEPS = 2 ** 30;
+
+/** A job's stop flag and progress, in memory that the main thread and a busy worker share. */
+export class JobSignals {
+  private readonly cells: Int32Array;
+
+  constructor(readonly buffer = new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) {
+    this.cells = new Int32Array(buffer);
+  }
+
+  get aborted(): boolean {
+    return Atomics.load(this.cells, STOP) !== 0;
+  }
+
+  abort(): void {
+    Atomics.store(this.cells, STOP, 1);
+  }
+
+  get progress(): number {
+    return Atomics.load(this.cells, PROGRESS) / PROGRESS_STEPS;
+  }
+
+  set progress(fraction: number) {
+    Atomics.store(this.cells, PROGRESS, fraction * PROGRESS_STEPS);
+  }
+}
