@@ -1,1 +1,2 @@
-export { MAX_CHANNELS } from './abi/limits';
+export * from './base/exports';
+export * from './pair/exports';

@@ -20,3 +20,10 @@ export const CREDIT_BYTES = 16;
 export const BLOCK_CYCLES = 4096;
 /** A drained link is noticed at multiples of this many cycles, so a run's end is the same however it was stepped. */
 export const DRAIN_CHECK_CYCLES = 1024;
+
+// Pipeline delays, from docs/timing.md.
+export const SOURCE_DELAY_CYCLES = 32;
+export const SINK_DELAY_CYCLES = 66;
+export const SENDER_DELAY_CLOCKS = 6;
+export const ADDRESSABLE_DELAY_CLOCKS = 9;
+export const TRANSPARENT_DELAY_CLOCKS = 5;

@@ -1,0 +1,58 @@
+// All state lives in linear memory and none in WebAssembly globals, so a copy of memory is a snapshot.
+
+const PAGE_BYTES: usize = 65536;
+const CACHE_LINE: usize = 64;
+const SIZE_CLASSES = 32;
+const TOP = memory.data(4, 4);
+const FREE_LISTS = memory.data(SIZE_CLASSES * 4, 4);
+
+/** Zeroed memory that is never given back. */
+export class Arena {
+  static get top(): usize {
+    return max(load<usize>(TOP), (__heap_base + CACHE_LINE - 1) & ~(CACHE_LINE - 1));
+  }
+
+  static take(bytes: usize): usize {
+    const start = Arena.top;
+    const end = (start + bytes + CACHE_LINE - 1) & ~(CACHE_LINE - 1);
+    const missing = i32((end + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
+    // Growing is slow and detaches the host's views, so grow by a good step.
+    if (missing > 0 && memory.grow(max(missing, memory.size() >> 2)) < 0) unreachable();
+    store<usize>(TOP, end);
+    return start;
+  }
+
+  @inline static make<T>(): T {
+    return changetype<T>(Arena.take(offsetof<T>()));
+  }
+}
+
+/** Reusable blocks in powers of two. The last one freed is the next one used, which keeps them in cache. */
+export class Pool {
+  /** The size of the block that `take(bytes)` gives. */
+  @inline static capacity(bytes: i32): i32 {
+    return 1 << Pool.sizeClass(bytes);
+  }
+
+  @inline static take(bytes: i32): usize {
+    const list = Pool.freeList(bytes);
+    const block = load<usize>(list);
+    if (block === 0) return Arena.take(Pool.capacity(bytes));
+    store<usize>(list, load<usize>(block));
+    return block;
+  }
+
+  @inline static give(block: usize, bytes: i32): void {
+    const list = Pool.freeList(bytes);
+    store<usize>(block, load<usize>(list));
+    store<usize>(list, block);
+  }
+
+  @inline private static sizeClass(bytes: i32): i32 {
+    return 32 - clz((bytes - 1) | i32(CACHE_LINE - 1));
+  }
+
+  @inline private static freeList(bytes: i32): usize {
+    return FREE_LISTS + (usize(Pool.sizeClass(bytes)) << 2);
+  }
+}

@@ -1,0 +1,77 @@
+import { Arena } from '../base/arena';
+import { LONG_AGO, NEVER } from '../base/clock';
+import { Records } from '../base/table';
+
+const REMEMBERED = 256;
+/** The control words on either side of a packet belong to it too. */
+const EDGE_CYCLES = 32;
+
+@unmanaged
+class Interval {
+  from: i64;
+  to: i64;
+}
+
+/** When injected faults were at work. Harm to a packet that was on the bus at such a time is explained. */
+@unmanaged
+export class Disturbances {
+  /** The latest cycle noted. */
+  latest: i64;
+  /** The start of one that has not ended. */
+  private ongoingSince: i64;
+  /** Intervals that ended by this cycle may have been forgotten. */
+  private forgottenUpTo: i64;
+  /** Damage shows at the end of its burst, on the control word that also leads the next. */
+  reach: i64;
+  private intervals: Records<Interval>;
+  private count: i32;
+  private newest: i32;
+
+  static create(burstCycles: i32): Disturbances {
+    const log = Arena.make<Disturbances>();
+    log.intervals = Records.make<Interval>(REMEMBERED);
+    log.reach = burstCycles + EDGE_CYCLES;
+    log.latest = LONG_AGO;
+    log.ongoingSince = NEVER;
+    log.forgottenUpTo = LONG_AGO;
+    log.newest = REMEMBERED - 1;
+    return log;
+  }
+
+  note(from: i64, to: i64): void {
+    this.latest = max(this.latest, to);
+    let interval = this.intervals.at(this.newest);
+    if (this.count > 0 && from <= interval.to + this.reach && to + this.reach >= interval.from) {
+      interval.from = min(interval.from, from);
+      interval.to = max(interval.to, to);
+      return;
+    }
+    this.newest = (this.newest + 1) % REMEMBERED;
+    interval = this.intervals.at(this.newest);
+    if (this.count < REMEMBERED) this.count++;
+    else this.forgottenUpTo = max(this.forgottenUpTo, interval.to);
+    interval.from = from;
+    interval.to = to;
+  }
+
+  begin(at: i64): void {
+    this.ongoingSince = min(this.ongoingSince, at);
+  }
+
+  end(at: i64): void {
+    if (this.ongoingSince !== NEVER) this.note(this.ongoingSince, at);
+    this.ongoingSince = NEVER;
+  }
+
+  /** Whether a fault could have touched what was on the bus between these cycles. */
+  touches(from: i64, to: i64): bool {
+    const earliest = from - this.reach;
+    const latest = to + EDGE_CYCLES;
+    if (this.ongoingSince <= latest || earliest <= this.forgottenUpTo) return true;
+    for (let i = 0; i < this.count; i++) {
+      const interval = this.intervals.at(i);
+      if (interval.to >= earliest && interval.from <= latest) return true;
+    }
+    return false;
+  }
+}

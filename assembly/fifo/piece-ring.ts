@@ -1,0 +1,78 @@
+import { FIFO_LOCATIONS } from '../abi/limits';
+import { Arena } from '../base/arena';
+import { Records } from '../base/table';
+import { VECTOR_BYTES } from '../wire/packing';
+import { Piece } from './piece';
+
+const MAX_PIECES = 1024;
+/** Covers the words that are still moving after their location counts as free, and vector overshoot. */
+const SLACK_LOCATIONS = 8;
+
+/**
+ * The storage of a core's FIFO: a ring of pieces over a ring of bytes. A piece never wraps; it runs on past the
+ * end instead. Whoever writes keeps to the depth that `reset` was given.
+ */
+@unmanaged
+export class PieceRing {
+  /** Locations ever filled. */
+  written: i64;
+  /** Locations known to have been read. The truth may be more. */
+  freed: i64;
+  /** Counts pieces ever closed, so it is also the index of the open one. */
+  tail: i32;
+  /** The oldest piece that the read side has not finished with. */
+  head: i32;
+  private pieces: Records<Piece>;
+  private mask: i32;
+  private freeData: usize;
+  private firstData: usize;
+  private wrapAt: usize;
+
+  static create(locationBytes: i32): PieceRing {
+    const ring = Arena.make<PieceRing>();
+    ring.pieces = Records.make<Piece>(MAX_PIECES);
+    ring.firstData = Arena.take((3 * FIFO_LOCATIONS + 2 * SLACK_LOCATIONS) * locationBytes);
+    return ring;
+  }
+
+  /** Empties the ring, and uses only as much of it as these need, so that it stays in cache. */
+  reset(pieces: i32, locations: i32, locationBytes: i32): void {
+    this.written = 0;
+    this.freed = 0;
+    this.tail = 0;
+    this.head = 0;
+    this.mask = (1 << (32 - clz(pieces + SLACK_LOCATIONS))) - 1;
+    this.freeData = this.firstData;
+    this.wrapAt = this.firstData + (locations + SLACK_LOCATIONS) * locationBytes;
+  }
+
+  /** At least the number of locations in use. */
+  @inline get level(): i32 {
+    return i32(this.written - this.freed);
+  }
+
+  @inline get hasClosed(): bool {
+    return this.head !== this.tail;
+  }
+
+  @inline at(index: i32): Piece {
+    return this.pieces.at(index & this.mask);
+  }
+
+  @inline open(channel: i32, flags: i32): Piece {
+    const piece = this.at(this.tail);
+    piece.data = this.freeData;
+    piece.bytes = 0;
+    piece.flags = u16(flags);
+    piece.channel = u16(channel);
+    return piece;
+  }
+
+  @inline close(piece: Piece, flags: i32, readyAt: i64): void {
+    piece.flags |= u16(flags);
+    piece.readyAt = readyAt;
+    const end = piece.data + ((piece.bytes + VECTOR_BYTES - 1) & -VECTOR_BYTES);
+    this.freeData = select(this.firstData, end, end >= this.wrapAt);
+    this.tail++;
+  }
+}

@@ -1,0 +1,22 @@
+/** Where a Source notes when a packet was on the bus, for whoever wrote it. */
+@unmanaged
+export class BusTimes {
+  /** The cycle of its first data word. */
+  firstWordAt: i64;
+  /** The cycle after its last. */
+  endAt: i64;
+}
+
+/** Consecutive FIFO locations of one packet: a burst, or part of one. */
+@unmanaged
+export class Piece {
+  /** The first cycle in which the read side may start it. */
+  readyAt: i64;
+  /** The cycle in which its first word is on the bus. */
+  busAt: i64;
+  data: usize;
+  bytes: i32;
+  times: BusTimes | null;
+  flags: u16;
+  channel: u16;
+}

@@ -1,0 +1,179 @@
+// The pair as the host sees it. Times cross as doubles, which hold every cycle count exactly.
+import { ChannelCounter, Counter } from '../abi/counters';
+import { Reading } from '../abi/reports';
+import { Until } from '../abi/settings';
+import { Pool } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { counters } from '../base/journal';
+import { Settings } from '../base/settings';
+import { Latencies } from '../receive/latencies';
+import { Packet } from '../traffic/packet';
+import { VECTOR_BYTES } from '../wire/packing';
+import { Pair } from './pair';
+
+function toCycles(value: f64): i64 {
+  return i64(min(value, f64(NEVER)));
+}
+
+function toDouble(cycles: i64): f64 {
+  return cycles >= NEVER >> 1 ? Infinity : f64(cycles);
+}
+
+export function pairCreate(link: Settings, source: Settings, sink: Settings): Pair {
+  return Pair.create(link, source, sink);
+}
+
+export function pairAddStream(pair: Pair, stream: Settings): void {
+  pair.scheduler.generator.addStream(stream);
+}
+
+export function pairAdvance(pair: Pair, target: f64, until: Until): bool {
+  return pair.advance(i64(target), until);
+}
+
+export function pairNow(pair: Pair): f64 {
+  return f64(pair.now);
+}
+
+export function pairStartTraffic(pair: Pair, cycles: f64, packets: f64): void {
+  pair.scheduler.generator.start(pair.now, toCycles(cycles), toCycles(packets));
+}
+
+export function pairStopTraffic(pair: Pair): void {
+  pair.scheduler.generator.stop(pair.now);
+}
+
+export function pairHasRoom(pair: Pair, channel: i32, size: i32): bool {
+  return pair.scheduler.queues.hasRoom(channel, size);
+}
+
+/** Queues a packet and returns where the host must put its bytes; 0 if the queue is full. */
+export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
+  const queues = pair.scheduler.queues;
+  if (!queues.hasRoom(channel, size)) return 0;
+  const packet = Packet.create(channel, Pool.take(size + VECTOR_BYTES), 0, size, pair.now);
+  packet.ownsData = true;
+  packet.tag = tag;
+  queues.push(packet);
+  return packet.data;
+}
+
+export function pairPause(pair: Pair, channel: i32, paused: bool): void {
+  pair.queues.pause(channel, paused, pair.now);
+}
+
+export function pairInject(pair: Pair, fault: Settings): bool {
+  return pair.inject(fault);
+}
+
+export function pairEndFaults(pair: Pair): void {
+  pair.injector.endAll(pair.now);
+}
+
+export function pairSettle(pair: Pair): void {
+  pair.assembler.flush(pair.now);
+  pair.assembler.checker.writeOff(pair.now);
+}
+
+export function pairDeliveryCount(pair: Pair): i32 {
+  const deliveries = pair.assembler.deliveries;
+  return deliveries ? deliveries.length : 0;
+}
+
+/** Returns the address of the rows. They, and the bytes, stay as they are until `pairReleaseDeliveries`. */
+export function pairDeliveries(pair: Pair): usize {
+  const deliveries = pair.assembler.deliveries;
+  return deliveries ? changetype<usize>(deliveries.rows) : 0;
+}
+
+export function pairReleaseDeliveries(pair: Pair): void {
+  const deliveries = pair.assembler.deliveries;
+  if (deliveries) deliveries.release();
+}
+
+export function pairTrace(pair: Pair): usize {
+  return changetype<usize>(pair.first.lines.pins);
+}
+
+export function pairCounter(pair: Pair, counter: Counter): f64 {
+  const budget = pair.first.source.framer.budget;
+  if (counter !== Counter.DataCycles)
+    return f64(counter <= Counter.PadBytes ? budget.at(counter) : counters.at(counter));
+  let cycles = pair.now;
+  for (let use = Counter.ControlCycles; use <= Counter.ResetCycles; use++) cycles -= budget.at(use);
+  return f64(cycles);
+}
+
+export function pairChannelCounter(pair: Pair, channel: i32, counter: ChannelCounter): f64 {
+  if (counter === ChannelCounter.QueuePeak) return pair.queues.peakBytes(channel);
+  return f64(pair.scheduler.queues.at(channel).counters.at(counter));
+}
+
+export function pairLatencyCount(pair: Pair, channel: i32, bin: i32): f64 {
+  return f64(pair.assembler.checker.latencies.count(channel, bin));
+}
+
+export function latencyBinOf(cycles: f64): i32 {
+  return Latencies.binOf(i64(cycles));
+}
+
+export function latencyBinStart(bin: i32): f64 {
+  return f64(Latencies.lowestIn(bin));
+}
+
+function queuedBytes(pair: Pair, fullestOnly: bool): f64 {
+  let result: f64 = 0;
+  for (let channel = 0; channel < pair.scheduler.queues.channels; channel++) {
+    const bytes = pair.queues.bytesIn(channel, pair.now);
+    result = fullestOnly ? max(result, bytes) : result + bytes;
+  }
+  return result;
+}
+
+function finishedAt(pair: Pair): i64 {
+  const stopAt = pair.scheduler.generator.stopAt;
+  return max(
+    pair.queues.emptyAt,
+    stopAt <= pair.now && pair.scheduler.generator.packetsLeft > 0 ? stopAt : 0,
+  );
+}
+
+export function pairRead(pair: Pair, reading: Reading): f64 {
+  const hop = pair.first;
+  switch (reading) {
+    case Reading.InFrame:
+      return f64(pair.inFrame);
+    case Reading.Drained:
+      return f64(pair.isDrained);
+    case Reading.FinishedAt:
+      return toDouble(finishedAt(pair));
+    case Reading.NextEventAt:
+      return toDouble(pair.nextEventAt);
+    case Reading.DigestHigh:
+      return f64(u32(pair.assembler.digest >> 32));
+    case Reading.DigestLow:
+      return f64(u32(pair.assembler.digest));
+    case Reading.FirstHarmAt:
+      return toDouble(pair.assembler.checker.firstHarmAt);
+    case Reading.FirstHarmChannel:
+      return f64(pair.assembler.checker.firstHarmChannel);
+    case Reading.Status:
+      return f64(hop.status.symbolBefore(pair.now));
+    case Reading.SourceInFrame:
+      return f64(hop.sourceInFrame);
+    case Reading.SinkInFrame:
+      return f64(hop.sink.inFrame);
+    case Reading.SourceAlmostFull:
+      return f64(hop.source.almostFull);
+    case Reading.SinkAlmostFull:
+      return f64(hop.sink.fifo.almostFull);
+    case Reading.SourceFifo:
+      return f64(hop.source.level);
+    case Reading.SinkFifo:
+      return f64(hop.sink.fifo.ring.level);
+    case Reading.SendQueues:
+      return f64(pair.scheduler.queues.totalBytes);
+    default:
+      return queuedBytes(pair, reading === Reading.FullestReceiveQueue);
+  }
+}

@@ -1,0 +1,139 @@
+import { Counter } from '../abi/counters';
+import { FaultKind, FaultSetting } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { counters } from '../base/journal';
+import { Settings } from '../base/settings';
+import { Disturbances } from '../faults/disturbances';
+import { Reader } from '../receive/reader';
+import { ReceiveQueues } from '../receive/receive-queues';
+import { Scheduler } from '../traffic/scheduler';
+import { Hop } from './hop';
+
+/** Starts faults on a link's first hop, and ends those that last a while. */
+@unmanaged
+export class Injector {
+  /** The first cycle at which a reset or a stall ends. */
+  nextReleaseAt: i64;
+  private sourceResetUntil: i64;
+  private sinkResetUntil: i64;
+  private hop: Hop;
+  private scheduler: Scheduler;
+  private queues: ReceiveQueues;
+  private disturbances: Disturbances;
+  /** Null if something else reads the hop's Sink. */
+  private reader: Reader | null;
+
+  static create(
+    hop: Hop,
+    scheduler: Scheduler,
+    queues: ReceiveQueues,
+    log: Disturbances,
+    reader: Reader | null,
+  ): Injector {
+    const injector = Arena.make<Injector>();
+    injector.hop = hop;
+    injector.scheduler = scheduler;
+    injector.queues = queues;
+    injector.disturbances = log;
+    injector.reader = reader;
+    injector.nextReleaseAt = NEVER;
+    return injector;
+  }
+
+  inject(fault: Settings, now: i64): bool {
+    const status = this.hop.status;
+    const until = min(now + fault.cycles(FaultSetting.Cycles), NEVER);
+    this.release(now);
+    switch (fault.int(FaultSetting.Kind)) {
+      case FaultKind.Abort:
+        this.scheduler.abortsOwed++;
+        break;
+      case FaultKind.Dip4:
+        this.scheduler.forceDip4Error();
+        break;
+      case FaultKind.Dip2:
+        status.wake(now);
+        status.sender.dip2ErrorRequested = !this.hop.sink.inReset;
+        break;
+      case FaultKind.Stall:
+        this.queues.stall(fault.int(FaultSetting.Channel), until, now);
+        break;
+      case FaultKind.SourceReset:
+        this.resetSource(until, now);
+        break;
+      case FaultKind.SinkReset:
+        this.resetSink(until, now);
+        break;
+      default:
+        if (!this.addLineFault(fault, until, now)) return false;
+    }
+    counters.add(Counter.FaultsInjected, 1);
+    this.plan();
+    return true;
+  }
+
+  /** Ends every fault in force. */
+  endAll(now: i64): void {
+    const status = this.hop.status;
+    this.hop.lines.faults.endAll(now);
+    status.faults.endAll(status.edgeAt(now));
+    this.queues.endStalls(now);
+    this.sourceResetUntil = min(this.sourceResetUntil, now);
+    this.sinkResetUntil = min(this.sinkResetUntil, now);
+    this.release(now);
+  }
+
+  /** Ends the resets and stalls whose time is up. */
+  release(now: i64): void {
+    const hop = this.hop;
+    if (hop.source.inReset && now >= this.sourceResetUntil) {
+      hop.status.wake(now);
+      hop.status.receiver.setEnabled(true, now);
+      hop.source.inReset = false;
+    }
+    if (hop.sink.inReset && now >= this.sinkResetUntil) hop.sink.control(true, true, true);
+    if (now >= this.queues.nextReleaseAt) this.queues.review(now);
+    this.plan();
+  }
+
+  private plan(): void {
+    const source = this.hop.source.inReset ? this.sourceResetUntil : NEVER;
+    const sink = this.hop.sink.inReset ? this.sinkResetUntil : NEVER;
+    this.nextReleaseAt = min(min(source, sink), this.queues.nextReleaseAt);
+  }
+
+  private addLineFault(fault: Settings, until: i64, now: i64): bool {
+    const status = this.hop.status;
+    if (!fault.flag(FaultSetting.OnStatusBus)) return this.hop.lines.faults.add(fault, now, until);
+    return status.faults.add(fault, status.edgeAt(now), status.edgeAt(until));
+  }
+
+  private resetSource(until: i64, now: i64): void {
+    const hop = this.hop;
+    this.sourceResetUntil = max(this.sourceResetUntil, until);
+    hop.status.wake(now);
+    hop.status.receiver.setEnabled(false, now);
+    hop.followReceiver();
+    hop.source.reset();
+    hop.source.inReset = true;
+    // The burst that it cuts off ends in a control word with the wrong parity.
+    hop.lines.damagedAt = now;
+    this.scheduler.restartCredits(now);
+    this.scheduler.giveUp(now);
+    this.disturbances.note(now, now);
+  }
+
+  private resetSink(until: i64, now: i64): void {
+    const hop = this.hop;
+    const fifo = hop.sink.fifo;
+    const reader = this.reader;
+    this.sinkResetUntil = max(this.sinkResetUntil, until);
+    this.disturbances.begin(fifo.ring.hasClosed || fifo.piece ? fifo.oldest.busAt : now);
+    hop.status.wake(now);
+    hop.status.sender.dip2ErrorRequested = false;
+    hop.sink.control(false, true, true);
+    hop.followSink();
+    if (reader) reader.restart(now);
+  }
+}

@@ -1,0 +1,282 @@
+import { BLOCK_CYCLES, DRAIN_CHECK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
+import { CoreSetting, LinkSetting, Until } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { events } from '../base/journal';
+import { Settings } from '../base/settings';
+import { Disturbances } from '../faults/disturbances';
+import { Assembler } from '../receive/assembler';
+import { Checker } from '../receive/checker';
+import { Deliveries } from '../receive/deliveries';
+import { Reader } from '../receive/reader';
+import { ReceiveQueues } from '../receive/receive-queues';
+import { Scheduler } from '../traffic/scheduler';
+import { CREDIT_WORDS } from '../wire/control-word';
+import { Forwarder } from './forwarder';
+import { Hop } from './hop';
+import { Injector } from './injector';
+import { Lookahead } from './lookahead';
+import { Recoveries } from './recoveries';
+
+/**
+ * A whole link. Time passes in windows: each stage runs through a window on its own, in the order of the data,
+ * and a window ends before anything in it could come back over the status bus.
+ */
+@unmanaged
+export class Pair {
+  now: i64;
+  private nextPollAt: i64;
+  private pollCycles: i64;
+  /** The hop that the scheduler writes to, and the one that the reader reads. They differ in a loopback. */
+  first: Hop;
+  last: Hop;
+  scheduler: Scheduler;
+  queues: ReceiveQueues;
+  assembler: Assembler;
+  injector: Injector;
+  private forwarder: Forwarder | null;
+  private reader: Reader;
+  private disturbances: Disturbances;
+  private recoveries: Recoveries;
+
+  static create(link: Settings, source: Settings, sink: Settings): Pair {
+    const pair = Arena.make<Pair>();
+    const burstLen = source.int(CoreSetting.BurstLen);
+    const disturbances = Disturbances.create(burstLen * CREDIT_WORDS);
+    const loopback = link.flag(LinkSetting.Loopback);
+    const first = Hop.create(source, sink, disturbances);
+    const last = loopback ? Hop.create(source, sink, disturbances) : first;
+    const scheduler = Scheduler.create(link, burstLen, first.source, first.status);
+    const assembler = Assembler.create(scheduler.queues);
+    assembler.checker = Checker.create(
+      scheduler.queues,
+      scheduler.generator,
+      assembler.arrivals,
+      disturbances,
+    );
+    if (loopback) {
+      const forwarder = Forwarder.create(first.sink.fifo, last.source);
+      pair.forwarder = forwarder;
+      assembler.origins = forwarder.origins;
+    }
+    if (link.flag(LinkSetting.KeepPackets)) assembler.deliveries = Deliveries.create();
+    if (link.flag(LinkSetting.LogEvents)) events.enable();
+    first.lines.tracing = link.flag(LinkSetting.TraceWords);
+
+    pair.first = first;
+    pair.last = last;
+    pair.scheduler = scheduler;
+    pair.assembler = assembler;
+    pair.disturbances = disturbances;
+    pair.pollCycles = link.cycles(LinkSetting.PollCycles);
+    pair.queues = ReceiveQueues.create(link);
+    pair.reader = Reader.create(last.sink, pair.queues, assembler);
+    pair.recoveries = Recoveries.create(disturbances);
+    pair.injector = Injector.create(
+      first,
+      scheduler,
+      pair.queues,
+      disturbances,
+      loopback ? null : pair.reader,
+    );
+    return pair;
+  }
+
+  @inline get inFrame(): bool {
+    return this.first.inFrame && this.last.inFrame;
+  }
+
+  /** No packet is waiting or under way. A loopback's second Source may keep one whose EOP was lost. */
+  get isEmpty(): bool {
+    const first = this.first;
+    return (
+      this.scheduler.isIdle && first.source.segmenter.piece === null && first.isEmpty && this.last.isEmpty
+    );
+  }
+
+  get isDrained(): bool {
+    return this.scheduler.generator.isOver(this.now) && this.isEmpty && this.queues.emptyAt <= this.now;
+  }
+
+  /** Runs to `target`. It returns earlier when `until` is met, and then true, or when the host has reports to read. */
+  advance(target: i64, until: Until): bool {
+    while (this.now < target) {
+      const start = this.now;
+      if (this.isMet(until)) return true;
+      this.beginCycle();
+      if (!this.skipIdleTime(target, until)) this.step(this.windowEnd(target, until));
+      if (this.now > start && this.first.lines.tracing) return false;
+      if (this.now > start && !this.isFrameChanging && this.hasReports) return false;
+    }
+    return this.isMet(until);
+  }
+
+  /** Returns false if too many line faults are in force. */
+  inject(fault: Settings): bool {
+    const accepted = this.injector.inject(fault, this.now);
+    this.recoveries.observe(this.inFrame, this.now);
+    return accepted;
+  }
+
+  /** Nothing that the host can observe happens in a cycle before this one. */
+  get nextEventAt(): i64 {
+    const now = this.now;
+    const generator = this.scheduler.generator;
+    const planned = min(
+      Lookahead.quietUntil(this.first, now, this.disturbances),
+      this.injector.nextReleaseAt,
+    );
+    if (!this.inFrame || this.last.sink.fifo.almostFull || this.isSpoilingParity) return now;
+    if (this.isEmpty) return min(planned, generator.nextArrivalAt);
+    const pieceAt = this.last.sink.fifo.ring.hasClosed ? this.reader.nextPieceAt : now + SINK_DELAY_CYCLES;
+    const fullAt = Lookahead.notFullUntil(this.first, now, this.scheduler.queues.channels);
+    return this.forwarder ? now : min(min(planned, pieceAt), fullAt);
+  }
+
+  @inline private isMet(until: Until): bool {
+    if (until === Until.InFrame) return this.inFrame;
+    return until === Until.Drained && this.now % DRAIN_CHECK_CYCLES === 0 && this.isDrained;
+  }
+
+  @inline private get hasReports(): bool {
+    const deliveries = this.assembler.deliveries;
+    return events.wantsReading || (deliveries !== null && deliveries.wantsReading);
+  }
+
+  /** A forced DIP-4 error has yet to reach the Sink. */
+  @inline private get isSpoilingParity(): bool {
+    return this.scheduler.dip4ErrorsForced !== this.first.source.framer.dip4ErrorsSent;
+  }
+
+  /** Whether a poll could write anything new. */
+  @inline private get needsPolls(): bool {
+    return this.queues.canFill || !this.queues.reportedEmpty || this.forwarder !== null;
+  }
+
+  @inline private beginCycle(): void {
+    const now = this.now;
+    if (now >= this.injector.nextReleaseAt) this.injector.release(now);
+    if (now < this.nextPollAt || !this.needsPolls) return;
+    const late = now === this.nextPollAt ? 0 : now % this.pollCycles;
+    this.nextPollAt = now - late + this.pollCycles;
+    if (late > 0) return;
+    this.queues.poll(this.last.status, now);
+    const forwarder = this.forwarder;
+    if (forwarder) forwarder.passStatus(this.last.status, this.first.status, now);
+  }
+
+  @inline private windowEnd(target: i64, until: Until): i64 {
+    const now = this.now;
+    const status = this.first.status;
+    let end = min(min(target, now + BLOCK_CYCLES), this.injector.nextReleaseAt);
+    if (this.needsPolls) end = min(end, this.nextPollAt);
+    if (until === Until.Drained) end = min(end, (now | (DRAIN_CHECK_CYCLES - 1)) + 1);
+    if (until === Until.InFrame || (this.forwarder && !this.inFrame)) {
+      // Frame is gained at a status edge; looking after each one finds the very cycle.
+      end = min(end, (status.edgeAt(now) << status.clockShift) + 1);
+    }
+    if (this.forwarder || this.isSpoilingParity) return min(end, now + status.lookahead);
+    return min(
+      end,
+      Lookahead.flagsHoldUntil(this.first, now, this.scheduler.queues.channels, this.disturbances) +
+        status.lookahead,
+    );
+  }
+
+  @inline private step(limit: i64): void {
+    const start = this.now;
+    const first = this.first;
+    const last = this.last;
+    const forwarder = this.forwarder;
+    let end = this.advanceStatus(limit);
+    if (end === start) {
+      this.followReceivers();
+      end = this.advanceStatus(start + 1);
+    }
+
+    first.source.open(end);
+    this.scheduler.run(end);
+    first.transmit(start, end);
+    if (forwarder) {
+      // The second Source's status is polled, so nothing reads its changes.
+      last.status.changes.clear();
+      last.source.open(end);
+      while (first.sink.now < end) {
+        const from = first.sink.now;
+        this.receive(first, end);
+        forwarder.forward(from, first.sink.now);
+      }
+      last.transmit(start, end);
+    }
+    while (last.sink.now < end) {
+      this.receive(last, end);
+      this.reader.run(last.sink.now);
+    }
+    this.now = end;
+  }
+
+  /** Runs the status receivers to `limit`, or to the cycle in which one gains or loses frame. */
+  @inline private advanceStatus(limit: i64): i64 {
+    const end = this.first.status.advance(this.now, limit);
+    return this.forwarder ? min(end, this.last.status.advance(this.now, max(end, this.now + 1))) : end;
+  }
+
+  private receive(hop: Hop, end: i64): void {
+    const sink = hop.sink;
+    const wasInFrame = sink.inFrame;
+    sink.receive(hop.block, end);
+    hop.followSink();
+    if (sink.inFrame === wasInFrame) return;
+    const at = sink.now - 1;
+    this.recoveries.observe(this.inFrame, at);
+    if (hop === this.first) this.recoveries.observeSink(sink, at);
+  }
+
+  /** A Source gains or loses frame in the cycle about to run. Its event is logged already. */
+  @inline private get isFrameChanging(): bool {
+    return min(this.first.status.frameChangeAt, this.last.status.frameChangeAt) === this.now;
+  }
+
+  private followReceivers(): void {
+    const now = this.now;
+    if (this.first.status.frameChangeAt === now) {
+      this.first.followReceiver();
+      this.scheduler.restartCredits(now);
+    }
+    if (this.last.status.frameChangeAt === now) this.last.followReceiver();
+    this.recoveries.observe(this.inFrame, now);
+  }
+
+  /** Passes whole training periods of a link with nothing to do, in constant time. */
+  @inline private skipIdleTime(target: i64, until: Until): bool {
+    return (
+      this.scheduler.isIdle &&
+      this.queues.reportedEmpty &&
+      !this.first.lines.tracing &&
+      this.coast(target, until)
+    );
+  }
+
+  private coast(target: i64, until: Until): bool {
+    const now = this.now;
+    const first = this.first;
+    const generator = this.scheduler.generator;
+    if (
+      !first.isCoasting(this.recoveries.changedAt, now) ||
+      !this.last.isCoasting(this.recoveries.changedAt, now)
+    )
+      return false;
+    // A loopback passes status on at polls, so one must have come since the far side last changed.
+    if (this.forwarder && !Forwarder.agree(this.last.status, first.status)) return false;
+    let end = min(min(target, generator.nextArrivalAt), this.injector.nextReleaseAt);
+    end = min(end, min(first.lines.cleanUntil(now), first.status.nextFaultAt));
+    if (until === Until.Drained) end = generator.isOver(now) ? now : min(end, generator.stopAt);
+    const periods = (end - now) / first.source.framer.trainer.idlePeriod;
+    if (periods <= 0) return false;
+    first.skip(periods);
+    if (this.forwarder) this.last.skip(periods);
+    this.now = first.sink.now;
+    this.scheduler.skipTo(this.now);
+    this.reader.restart(this.now);
+    return true;
+  }
+}

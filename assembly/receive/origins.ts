@@ -1,0 +1,46 @@
+import { Arena } from '../base/arena';
+import { LONG_AGO, NEVER } from '../base/clock';
+import { Records } from '../base/table';
+import { BusTimes } from '../fifo/piece';
+
+/** More than the packets that two FIFOs and a block can hold. */
+const CAPACITY = 2048;
+
+@unmanaged
+class Origin extends BusTimes {
+  /** The cycle of the packet's first word on the first bus. */
+  firstBusAt: i64;
+}
+
+/** Maps a packet's time on a loopback's second bus to its time on the first, by which the checker knows it. */
+@unmanaged
+export class Origins {
+  private ring: Records<Origin>;
+  private head: i32;
+  private tail: i32;
+
+  static create(): Origins {
+    const origins = Arena.make<Origins>();
+    origins.ring = Records.make<Origin>(CAPACITY);
+    return origins;
+  }
+
+  /** Returns where the second Source notes its own times. */
+  add(firstBusAt: i64): BusTimes {
+    if (this.tail - this.head === CAPACITY) this.head++;
+    const origin = this.ring.at(this.tail++ & (CAPACITY - 1));
+    origin.firstBusAt = firstBusAt;
+    origin.firstWordAt = NEVER;
+    return origin;
+  }
+
+  /** Times must rise from call to call. */
+  trace(secondBusAt: i64): i64 {
+    for (; this.head !== this.tail; this.head++) {
+      const origin = this.ring.at(this.head & (CAPACITY - 1));
+      if (origin.firstWordAt === secondBusAt) return origin.firstBusAt;
+      if (origin.firstWordAt > secondBusAt) break;
+    }
+    return LONG_AGO;
+  }
+}

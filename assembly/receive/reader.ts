@@ -1,0 +1,77 @@
+import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { Sink } from '../sink/sink';
+import { Assembler } from './assembler';
+import { ReceiveQueues } from './receive-queues';
+
+/** The user logic behind a Sink: moves pieces from its FIFO to the channels, at the user clock. */
+@unmanaged
+export class Reader {
+  /** It has acted at every edge before this cycle. */
+  private now: i64;
+  /** The first edge of the piece under way, or the first at which the next could start. */
+  private edge: i64;
+  private sink: Sink;
+  private queues: ReceiveQueues;
+  private assembler: Assembler;
+  private underWay: bool;
+
+  static create(sink: Sink, queues: ReceiveQueues, assembler: Assembler): Reader {
+    const reader = Arena.make<Reader>();
+    reader.sink = sink;
+    reader.queues = queues;
+    reader.assembler = assembler;
+    return reader;
+  }
+
+  /** The Sink's FIFO has been emptied, or idle time has passed. */
+  restart(now: i64): void {
+    this.sink.clock.follow(now);
+    this.now = now;
+    this.edge = this.sink.clock.firstEdge(now);
+    this.underWay = false;
+  }
+
+  /** No piece is finished before this cycle, of those that the FIFO holds. */
+  get nextPieceAt(): i64 {
+    const fifo = this.sink.fifo;
+    if (!fifo.ring.hasClosed) return NEVER;
+    const piece = fifo.oldest;
+    const clock = this.sink.clock;
+    const first = this.underWay ? this.edge : clock.firstEdge(max(piece.readyAt, this.now));
+    return clock.cycleOf(first + fifo.beatsOf(piece) - 1);
+  }
+
+  run(end: i64): void {
+    const fifo = this.sink.fifo;
+    const clock = this.sink.clock;
+    const queues = this.queues;
+    clock.follow(end);
+    const endEdge = clock.firstEdge(end);
+    let edge = this.edge;
+    let underWay = this.underWay;
+    while (fifo.ring.hasClosed) {
+      const piece = fifo.oldest;
+      if (!underWay) {
+        const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now));
+        if (startAt >= end) break;
+        edge = max(edge, clock.firstEdge(startAt));
+        if (edge >= endEdge) break;
+      }
+      const beats = fifo.beatsOf(piece);
+      underWay = edge + beats > endEdge;
+      if (underWay) {
+        fifo.readPartly(i32(endEdge - edge));
+        break;
+      }
+      edge += beats;
+      const finishedAt = clock.cycleOf(edge - 1);
+      queues.add(piece.channel, piece.bytes, finishedAt);
+      this.assembler.take(piece, finishedAt);
+      fifo.readWholly(beats);
+    }
+    this.edge = underWay ? edge : endEdge;
+    this.underWay = underWay;
+    this.now = end;
+  }
+}

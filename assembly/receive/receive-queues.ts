@@ -1,0 +1,154 @@
+import { MAX_CHANNELS } from '../abi/limits';
+import { Status } from '../abi/reports';
+import { LinkSetting } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { Settings } from '../base/settings';
+import { Records } from '../base/table';
+import { StatusBus } from '../status/status-bus';
+
+/** Levels are whole multiples of 2^-24 bytes, held in doubles, where such sums are exact. */
+const UNITS_PER_BYTE: f64 = 16777216;
+const UNLIMITED: f64 = 1152921504606846976;
+
+/** A queue that drains at a steady rate, so its level at any time follows from its last change. */
+@unmanaged
+export class ReceiveQueue {
+  changedAt: i64;
+  level: f64;
+  peak: f64;
+  /** What it loses in a cycle now, and when nothing holds it. */
+  rate: f64;
+  drainRate: f64;
+  stalledUntil: i64;
+  paused: bool;
+
+  @inline levelAt(now: i64): f64 {
+    const level = this.level - f64(now - this.changedAt) * this.rate;
+    return level > 0 ? level : 0;
+  }
+
+  /** The first cycle, from its last change on, that starts with the level at most this. */
+  fallsToAt(level: f64): i64 {
+    if (this.level <= level) return this.changedAt;
+    return this.rate === 0 ? NEVER : this.changedAt + i64(Math.ceil((this.level - level) / this.rate));
+  }
+}
+
+/** The far side's queue for each channel. Their levels are what the status bus reports. */
+@unmanaged
+export class ReceiveQueues {
+  /** The first cycle at which a stall ends. */
+  nextReleaseAt: i64;
+  private capacity: f64;
+  private low: f64;
+  private high: f64;
+  private queues: Records<ReceiveQueue>;
+  private channels: i32;
+  /** Some queue drains at a finite rate or not at all. */
+  canFill: bool;
+  /** The last poll found every queue empty, and none has been able to keep anything since. */
+  reportedEmpty: bool;
+
+  static create(link: Settings): ReceiveQueues {
+    const all = Arena.make<ReceiveQueues>();
+    all.channels = link.int(LinkSetting.Channels);
+    all.capacity = link.real(LinkSetting.QueueCapacity) * UNITS_PER_BYTE;
+    all.low = link.real(LinkSetting.LowWatermark) * UNITS_PER_BYTE;
+    all.high = link.real(LinkSetting.HighWatermark) * UNITS_PER_BYTE;
+    all.queues = Records.make<ReceiveQueue>(MAX_CHANNELS);
+    for (let i = 0; i < MAX_CHANNELS; i++) {
+      const bytes = i < all.channels ? link.real(LinkSetting.ChannelPairs + 2 * i + 1) : Infinity;
+      const queue = all.queues.at(i);
+      queue.drainRate = min(max(Math.floor(bytes * UNITS_PER_BYTE + 0.5), 1), UNLIMITED);
+      queue.rate = queue.drainRate;
+    }
+    all.review(0);
+    return all;
+  }
+
+  pause(channel: i32, paused: bool, now: i64): void {
+    this.queues.at(channel).paused = paused;
+    this.review(now);
+  }
+
+  stall(channel: i32, until: i64, now: i64): void {
+    const queue = this.queues.at(channel);
+    queue.stalledUntil = max(queue.stalledUntil, until);
+    this.review(now);
+  }
+
+  endStalls(now: i64): void {
+    for (let i = 0; i < this.channels; i++) this.queues.at(i).stalledUntil = 0;
+    this.review(now);
+  }
+
+  /** Sets each queue's rate from cycle `now` on. */
+  review(now: i64): void {
+    this.nextReleaseAt = NEVER;
+    this.canFill = false;
+    for (let i = 0; i < this.channels; i++) {
+      const queue = this.queues.at(i);
+      const stalled = queue.stalledUntil > now;
+      const rate = stalled || queue.paused ? 0 : queue.drainRate;
+      if (stalled) this.nextReleaseAt = min(this.nextReleaseAt, queue.stalledUntil);
+      if (rate < UNLIMITED) this.canFill = true;
+      if (rate === queue.rate) continue;
+      const level = queue.levelAt(now);
+      // An empty queue keeps the time at which it emptied, for `emptyAt`.
+      queue.changedAt = level > 0 ? now : queue.fallsToAt(0);
+      queue.level = level;
+      queue.rate = rate;
+    }
+  }
+
+  /** The first cycle from `now` on at which the channel can take these bytes. */
+  @inline roomAt(channel: i32, bytes: i32, now: i64): i64 {
+    const queue = this.queues.at(channel);
+    const spare = this.capacity - f64(bytes) * UNITS_PER_BYTE;
+    return queue.level <= spare ? now : max(now, queue.fallsToAt(max(spare, 0)));
+  }
+
+  @inline add(channel: i32, bytes: i32, now: i64): void {
+    const queue = this.queues.at(channel);
+    const level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
+    queue.level = level;
+    queue.changedAt = now;
+    if (level > queue.peak) queue.peak = level;
+    if (this.canFill) this.reportedEmpty = false;
+  }
+
+  /** Writes each queue's status into the Sink. */
+  poll(status: StatusBus, now: i64): void {
+    const memory = status.sender.memory;
+    let awake = false;
+    let empty = true;
+    for (let i = 0; i < this.channels; i++) {
+      const level = this.queues.at(i).levelAt(now);
+      const symbol = u8(
+        Status.Starving + i32(level >= this.low) + i32(level >= this.low && level >= this.high),
+      );
+      if (level > 0) empty = false;
+      if (symbol === memory.at(i)) continue;
+      if (!awake) status.wake(now);
+      awake = true;
+      memory.put(i, symbol);
+    }
+    this.reportedEmpty = empty;
+  }
+
+  /** The cycle from which all are empty, if nothing more comes. */
+  get emptyAt(): i64 {
+    let at: i64 = 0;
+    for (let i = 0; i < this.channels; i++) at = max(at, this.queues.at(i).fallsToAt(0));
+    return at;
+  }
+
+  bytesIn(channel: i32, now: i64): f64 {
+    return Math.ceil(this.queues.at(channel).levelAt(now) / UNITS_PER_BYTE);
+  }
+
+  peakBytes(channel: i32): f64 {
+    return Math.ceil(this.queues.at(channel).peak / UNITS_PER_BYTE);
+  }
+}

@@ -1,0 +1,300 @@
+import { Counter } from '../abi/counters';
+import { BLOCK_CYCLES } from '../abi/limits';
+import { Event, Flag } from '../abi/reports';
+import { CoreSetting } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { Clock, LONG_AGO } from '../base/clock';
+import { events } from '../base/journal';
+import { Settings } from '../base/settings';
+import { SenderMode } from '../status/sender';
+import { Block, Run } from '../wire/block';
+import {
+  ADDRESS_BITS,
+  ADDRESS_SHIFT,
+  CREDIT_WORDS,
+  DIP4_BITS,
+  EOP_ABORT,
+  EOP_ONE_BYTE,
+  EOPS_BITS,
+  IDLE_WORD,
+  MIN_SOP_SPACING,
+  PAYLOAD_BIT,
+  SOP_BIT,
+  TRAINING_CONTROL,
+} from '../wire/control-word';
+import { Packing, VECTOR_BYTES } from '../wire/packing';
+import { Dip4 } from '../wire/parity';
+import { SinkFifo } from './sink-fifo';
+import { TrainingDetector } from './training-detector';
+import { Violations } from './violations';
+
+export enum SinkState {
+  Reset,
+  Hunt,
+  SyncWait,
+  SyncData,
+  SyncTrain,
+}
+
+const ALMOST_FULL_SAMPLE_CYCLES = 8;
+const AF_MODE_FRAMING = 0;
+const AF_MODE_SATISFIED = 1;
+
+/** The Sink core's data path: bus words in, a FIFO of pieces out. It sees the 17 lines and nothing else. */
+@unmanaged
+export class Sink {
+  /** The next cycle to take. */
+  now: i64;
+  /** The last cycle of the latest whole training pattern. */
+  patternEndedAt: i64;
+  /** `receive` returns on reaching this cycle. */
+  private stopAt: i64;
+  /** The reader has run up to this cycle. */
+  private readerAt: i64;
+  private lastSopAt: i64;
+  state: SinkState;
+  clock: Clock;
+  fifo: SinkFifo;
+  /** Parity errors in a row. */
+  parityErrors: i32;
+  private training: TrainingDetector;
+  /** Where words that are not stored are unpacked to, for their parity. */
+  private discard: usize;
+  private sum: u32;
+  private lastControl: u32;
+  /** PayloadDip4 if the last control word had wrong parity. */
+  private lastControlFlag: i32;
+  private numDip4Errors: i32;
+  private numTrainSequences: i32;
+  private fifoAFMode: i32;
+  /** Reset_n, and the FIFO's own reset, are low. */
+  inReset: bool;
+  private fifoInReset: bool;
+  /** Parity errors were what lost frame last. */
+  lostOnParity: bool;
+  /** The last word was a data word. */
+  private afterData: bool;
+  private inBurst: bool;
+
+  static create(settings: Settings): Sink {
+    const sink = Arena.make<Sink>();
+    sink.clock = Clock.create(settings.int(CoreSetting.ClockCycles), settings.int(CoreSetting.ClockEdges));
+    sink.fifo = SinkFifo.create(settings.int(CoreSetting.Width));
+    sink.training = Arena.make<TrainingDetector>();
+    sink.discard = Arena.take(BLOCK_CYCLES * 2 + VECTOR_BYTES);
+    sink.configure(settings);
+    sink.reset();
+    return sink;
+  }
+
+  configure(settings: Settings): void {
+    this.numDip4Errors = settings.int(CoreSetting.NumDip4Errors);
+    this.numTrainSequences = settings.int(CoreSetting.NumTrainSequences);
+    this.fifoAFMode = settings.int(CoreSetting.FifoAFMode);
+    this.fifo.configure(settings);
+  }
+
+  @inline get inFrame(): bool {
+    return this.state >= SinkState.SyncWait;
+  }
+
+  @inline get senderMode(): SenderMode {
+    if (!this.inFrame) return SenderMode.Framing;
+    return this.fifo.almostFull && this.fifoAFMode === AF_MODE_SATISFIED
+      ? SenderMode.Satisfied
+      : SenderMode.Status;
+  }
+
+  /** The levels of Reset_n and SnkEn, and whether alignment is complete. They hold from the next cycle. */
+  control(resetN: bool, enabled: bool, aligned: bool): void {
+    if (!resetN) this.reset();
+    else if (!aligned) this.closeBurst(IDLE_WORD, false);
+    this.inReset = !resetN;
+    if (!(resetN && enabled && aligned)) this.leaveFrame(SinkState.Reset);
+    else if (this.state === SinkState.Reset) this.state = SinkState.Hunt;
+  }
+
+  holdFifoInReset(held: bool): void {
+    this.fifoInReset = held;
+    if (!held) return;
+    this.fifo.reset(this.now);
+    this.inBurst = false;
+    if (this.inFrame) this.state = SinkState.SyncWait;
+  }
+
+  /**
+   * Takes words up to cycle `end`. It returns early after a cycle that changes `senderMode`, and whenever it must
+   * know the FIFO's exact level. Before each call, the reader must have run up to `now`.
+   */
+  receive(block: Block, end: i64): void {
+    if (this.inReset) {
+      this.now = end;
+      return;
+    }
+    this.readerAt = this.now;
+    this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
+    let run = block.next;
+    while (this.now < this.stopAt) {
+      if (run.repeats > 0) this.takeControls(run);
+      if (run.repeats > 0) continue;
+      if (run.dataWords > 0 && this.now < this.stopAt) this.takeData(run);
+      if (run.dataWords === 0) run = run.following;
+    }
+    block.next = run;
+  }
+
+  private reset(): void {
+    this.fifo.reset(this.now);
+    this.fifo.openBurst(0, 0, this.now);
+    this.inBurst = false;
+    this.afterData = false;
+    this.sum = 0;
+    this.lastControl = IDLE_WORD;
+    this.lastControlFlag = 0;
+    this.lastSopAt = LONG_AGO;
+    this.patternEndedAt = LONG_AGO;
+  }
+
+  /** Returns the cycle at which to look again. */
+  private sampleAlmostFull(): i64 {
+    const phase = this.now & (ALMOST_FULL_SAMPLE_CYCLES - 1);
+    if (phase === 0 && this.fifo.sampleAlmostFull(this.now)) return this.now + 1;
+    return this.now - phase + ALMOST_FULL_SAMPLE_CYCLES;
+  }
+
+  private leaveFrame(state: SinkState, onParity: bool = false): void {
+    this.lostOnParity = onParity;
+    if (this.inFrame) events.raise(Event.SinkOutOfFrame, Counter.SinkSyncLosses, this.now);
+    this.state = state;
+    this.parityErrors = 0;
+    this.training.clear();
+    this.stopAt = this.now + 1;
+  }
+
+  @inline private takeControls(run: Run): void {
+    const word = run.control;
+    let count = 1;
+    if (word === this.lastControl && !this.afterData && (word === IDLE_WORD || word === TRAINING_CONTROL)) {
+      count = i32(min(i64(run.repeats), this.stopAt - this.now));
+      this.repeatControl(word, count);
+    } else this.takeControl(word);
+    run.repeats -= count;
+    this.now += count;
+  }
+
+  /** More of a harmless word, in constant time. */
+  private repeatControl(word: u32, count: i32): void {
+    this.parityErrors = 0;
+    this.lastControlFlag = 0;
+    if (word === TRAINING_CONTROL && this.state !== SinkState.Reset) this.training.takeControl(count);
+  }
+
+  @inline private takeControl(word: u32): void {
+    const parityWrong = Dip4.code(this.sum, word) !== (word & DIP4_BITS);
+    const betweenBursts = this.inBurst && (word & PAYLOAD_BIT) !== 0;
+    this.closeBurst(word, parityWrong);
+    if (betweenBursts && !parityWrong) this.parityErrors = 0;
+    else this.judge(word, parityWrong);
+    if (word & SOP_BIT && word & PAYLOAD_BIT && this.inFrame) this.checkSopSpacing();
+    if (parityWrong && this.parityErrors >= max(this.numDip4Errors, 1)) this.leaveFrame(SinkState.Hunt, true);
+    this.sum = 0;
+    this.afterData = false;
+    this.lastControl = word;
+    this.lastControlFlag = parityWrong ? Flag.PayloadDip4 : 0;
+  }
+
+  @inline private checkSopSpacing(): void {
+    if (this.now - this.lastSopAt < MIN_SOP_SPACING)
+      events.raise(Event.SopSpacing, Counter.SopSpacing, this.now);
+    this.lastSopAt = this.now;
+  }
+
+  /** All that a control word does besides ending one burst and leading the next. */
+  private judge(word: u32, parityWrong: bool): void {
+    if (word === TRAINING_CONTROL && this.state !== SinkState.Reset) this.training.takeControl(1);
+    else this.training.clear();
+    if (!this.inFrame) return;
+    if (parityWrong) events.raise(Event.Dip4Error, Counter.Dip4Errors, this.now);
+    this.parityErrors = parityWrong ? this.parityErrors + 1 : 0;
+    Violations.check(word, parityWrong, this.lastControl, this.afterData, this.now);
+    if (this.state === SinkState.SyncData && Violations.isTraining(word)) this.state = SinkState.SyncTrain;
+  }
+
+  @inline private closeBurst(word: u32, parityWrong: bool): void {
+    if (!this.inBurst) return;
+    const eops = word & EOPS_BITS;
+    let flags = this.lastControl & PAYLOAD_BIT ? this.lastControlFlag : 0;
+    if (parityWrong) flags |= Flag.Dip4Err;
+    if (eops) flags |= eops === EOP_ABORT ? Flag.Eop | Flag.Abort : Flag.Eop;
+    else if (this.fifo.burstWords & (CREDIT_WORDS - 1)) flags |= Flag.BurstErr;
+    this.fifo.closePiece(flags, i32(eops === EOP_ONE_BYTE), this.now);
+    this.inBurst = false;
+  }
+
+  @inline private openBurst(): void {
+    const control = this.lastControl;
+    const state = this.state;
+    this.afterData = true;
+    if (state !== SinkState.SyncData) {
+      const needed: u32 = state === SinkState.SyncWait ? PAYLOAD_BIT | SOP_BIT : PAYLOAD_BIT;
+      if (!this.inFrame || this.fifoInReset || (control & needed) !== needed) return;
+      this.state = SinkState.SyncData;
+    }
+    this.inBurst = true;
+    const channel = (control & ADDRESS_BITS) >> ADDRESS_SHIFT;
+    if (control & PAYLOAD_BIT) this.fifo.openBurst(channel, control & SOP_BIT ? Flag.Sop : 0, this.now);
+    else this.fifo.openBurst(this.fifo.lastChannel, Flag.PayloadErr, this.now);
+  }
+
+  @inline private takeData(run: Run): void {
+    const fifo = this.fifo;
+    let words = i32(min(i64(run.dataWords), this.stopAt - this.now));
+    if (!this.afterData) this.openBurst();
+    if (!this.inBurst) words = this.watchTraining(run.data, words);
+    else if (!fifo.admitAll(words, this.now)) words = this.admitSome(words);
+    if (words === 0) return;
+
+    const piece = fifo.piece;
+    let to = this.discard;
+    if (piece) {
+      to = piece.data + piece.bytes;
+      piece.bytes += words << 1;
+    }
+    fifo.burstWords += words;
+    this.sum = Packing.swapWords(to, run.data, words, this.sum);
+    run.data += words << 1;
+    run.dataWords -= words;
+    this.now += words;
+  }
+
+  /** Returns how many words may be stored now; none if the reader must run first. */
+  private admitSome(words: i32): i32 {
+    const fifo = this.fifo;
+    if (this.now !== this.readerAt && fifo.needsExactLevel(words)) {
+      this.stopAt = this.now;
+      return 0;
+    }
+    const wasAlmostFull = fifo.almostFull;
+    const admitted = fifo.admitSome(words, this.now);
+    if (fifo.almostFull !== wasAlmostFull) {
+      this.stopAt = this.now + 1;
+      if (this.fifoAFMode === AF_MODE_FRAMING && this.inFrame) this.leaveFrame(SinkState.Hunt);
+    }
+    return admitted;
+  }
+
+  /** Returns how many of the words it looked at. */
+  private watchTraining(data: usize, words: i32): i32 {
+    const taken = this.training.takeData(data, words);
+    if (!this.training.justCompleted) return taken;
+    const last = this.now + taken - 1;
+    this.patternEndedAt = last;
+    const heldOut = this.fifo.almostFull && this.fifoAFMode === AF_MODE_FRAMING;
+    if (this.state === SinkState.Hunt && this.training.patterns >= this.numTrainSequences && !heldOut) {
+      this.state = SinkState.SyncWait;
+      this.stopAt = last + 1;
+      events.log(Event.SinkInFrame, last);
+    }
+    return taken;
+  }
+}

@@ -1,0 +1,208 @@
+import { Counter } from '../abi/counters';
+import { Flag } from '../abi/reports';
+import { CoreSetting } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { LONG_AGO, NEVER } from '../base/clock';
+import { Settings } from '../base/settings';
+import { Table } from '../base/table';
+import { Piece } from '../fifo/piece';
+import { PieceRing } from '../fifo/piece-ring';
+import { Block } from '../wire/block';
+import {
+  ADDRESS_SHIFT,
+  DIP4_BITS,
+  EOP_ABORT,
+  EOP_ONE_BYTE,
+  EOP_TWO_BYTES,
+  IDLE_WORD,
+  MIN_SOP_SPACING,
+  PAYLOAD_BIT,
+  SOP_BIT,
+} from '../wire/control-word';
+import { Packing } from '../wire/packing';
+import { Dip4 } from '../wire/parity';
+import { Trainer } from './trainer';
+
+/** Turns the FIFO's closed pieces into bus words. It may be run to any cycle, even into the middle of a burst. */
+@unmanaged
+export class Framer {
+  /** The next cycle to fill. */
+  now: i64;
+  /** The cycle after the last payload word of the latest piece begun. */
+  payloadEndAt: i64;
+  private nextSopAt: i64;
+  /** The next piece to send. Those from the ring's head up to it have their `busAt`. */
+  next: i32;
+  dip4ErrorsSent: i32;
+  idleRequest: bool;
+  trainer: Trainer;
+  /** Cycles by use, in `Counter` slots. DataCycles is left out: it is what the others leave. */
+  budget: Table<i64>;
+  block: Block;
+  private fifo: PieceRing;
+  private data: usize;
+  private wordsLeft: i32;
+  private sum: u32;
+  /** What the control word after the current piece is XORed with: its EOP status, and a forced DIP-4 error. */
+  private ending: u32;
+  /** The last word was payload data. */
+  private inBurst: bool;
+
+  static create(fifo: PieceRing, block: Block): Framer {
+    const framer = Arena.make<Framer>();
+    framer.fifo = fifo;
+    framer.block = block;
+    framer.trainer = Arena.make<Trainer>();
+    framer.budget = Table.make<i64>(Counter.PadBytes + 1);
+    return framer;
+  }
+
+  configure(settings: Settings): void {
+    this.trainer.configure(settings.int(CoreSetting.DataMaxT), settings.int(CoreSetting.AlphaData));
+  }
+
+  @inline get isEmpty(): bool {
+    return this.next === this.fifo.tail && this.wordsLeft === 0 && !this.inBurst;
+  }
+
+  /** What Reset_n does. */
+  reset(): void {
+    this.next = 0;
+    this.wordsLeft = 0;
+    this.sum = 0;
+    this.ending = 0;
+    this.inBurst = false;
+    this.nextSopAt = LONG_AGO;
+    this.payloadEndAt = min(this.payloadEndAt, this.now);
+    this.trainer.reset(this.now);
+  }
+
+  /** The FIFO has been emptied under it. */
+  abandonPieces(): void {
+    this.next = 0;
+    if (this.wordsLeft === 0) return;
+    // A payload control word must be followed by data.
+    this.wordsLeft = this.inBurst ? 0 : 1;
+    this.ending = EOP_ABORT;
+  }
+
+  holdInReset(end: i64): void {
+    const cycles = i32(end - this.now);
+    if (cycles === 0) return;
+    this.block.add(IDLE_WORD, cycles, 0, 0);
+    this.budget.add(Counter.ResetCycles, cycles);
+    this.now = end;
+    this.reset();
+  }
+
+  /** Passes whole periods of an idle bus without making their words. */
+  skip(periods: i64): void {
+    const cycles = periods * this.trainer.idlePeriod;
+    const training = periods * this.trainer.sequenceCycles;
+    this.budget.add(Counter.TrainingCycles, training);
+    this.budget.add(Counter.IdleCycles, cycles - training);
+    this.trainer.postpone(cycles);
+    this.now += cycles;
+  }
+
+  /**
+   * Fills the bus up to `end`. While the writer may still close a piece before then, `writerDone` is false and
+   * the framer stops at an empty FIFO instead of idling.
+   */
+  run(end: i64, writerDone: bool): void {
+    const trainer = this.trainer;
+    while (this.now < end) {
+      if (this.wordsLeft > 0) this.sendData(0, 0, end);
+      else if (trainer.active) this.now = trainer.send(this.block, this.budget, this.now, end);
+      else if (this.next !== this.fifo.tail) this.offer(this.fifo.at(this.next), end);
+      else if (writerDone) this.wait(NEVER, NEVER, end);
+      else return;
+    }
+  }
+
+  @inline private offer(piece: Piece, end: i64): void {
+    const now = this.now;
+    const flags = piece.flags;
+    const readyAt = this.idleRequest ? NEVER : piece.readyAt;
+    const startAt = flags & Flag.Sop ? max(readyAt, this.nextSopAt) : readyAt;
+    let control: u32 = 0;
+    let controlWords = 0;
+    if (!(flags & Flag.Joins && this.inBurst && piece.readyAt <= now)) {
+      if (startAt > now || this.trainer.startAt <= now) {
+        this.wait(readyAt, startAt, end);
+        return;
+      }
+      control = PAYLOAD_BIT | (u32(piece.channel) << ADDRESS_SHIFT);
+      if (flags & Flag.Sop) {
+        control |= SOP_BIT;
+        this.nextSopAt = now + MIN_SOP_SPACING;
+      }
+      control = this.seal(control);
+      controlWords = 1;
+      this.budget.add(Counter.ControlCycles, 1);
+    }
+    this.begin(piece, now + controlWords);
+    this.sendData(control, controlWords, end);
+  }
+
+  @inline private begin(piece: Piece, busAt: i64): void {
+    const flags = piece.flags;
+    const bytes = piece.bytes;
+    const words = (bytes + 1) >> 1;
+    const times = piece.times;
+    this.next++;
+    piece.busAt = busAt;
+    this.payloadEndAt = busAt + words;
+    this.data = piece.data;
+    this.wordsLeft = words;
+    if (flags & Flag.Sop && times) times.firstWordAt = busAt;
+    if (!(flags & Flag.Eop)) return;
+    if (times) times.endAt = busAt + words;
+    this.budget.add(Counter.PadBytes, bytes & 1);
+    let ending: u32 = bytes & 1 ? EOP_ONE_BYTE : EOP_TWO_BYTES;
+    if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;
+    this.ending = ending;
+  }
+
+  @inline private sendData(control: u32, controlWords: i32, end: i64): void {
+    const dataAt = this.now + controlWords;
+    const words = i32(min(i64(this.wordsLeft), end - dataAt));
+    const to = this.block.reserve(control, controlWords, words);
+    this.now = dataAt + words;
+    this.inBurst = words > 0;
+    if (words === 0) return;
+    this.sum = Packing.swapWords(to, this.data, words, this.sum);
+    this.data += words << 1;
+    this.wordsLeft -= words;
+  }
+
+  /** Adds the ending of the burst before, and DIP-4. */
+  @inline private seal(word: u32): u32 {
+    const sealed = word ^ this.ending;
+    const code = Dip4.code(this.sum, sealed);
+    this.dip4ErrorsSent += sealed & 1;
+    this.sum = 0;
+    this.ending = 0;
+    return sealed ^ code;
+  }
+
+  /** Sends idle words, at least one, for a piece that is ready at `readyAt` and may start at `startAt`. */
+  private wait(readyAt: i64, startAt: i64, end: i64): void {
+    const now = this.now;
+    const trainAt = this.trainer.startAt;
+    if (this.inBurst || trainAt <= now) {
+      this.budget.add(this.inBurst ? Counter.ControlCycles : Counter.TrainingCycles, 1);
+      this.block.add(this.seal(0), 1, 0, 0);
+      this.inBurst = false;
+      this.now = now + 1;
+      if (trainAt <= now) this.trainer.begin(now);
+      return;
+    }
+    const until = min(min(startAt, trainAt), end);
+    const spacing = max(until - max(readyAt, now), 0);
+    this.budget.add(Counter.SopSpacingCycles, spacing);
+    this.budget.add(Counter.IdleCycles, until - now - spacing);
+    this.block.add(IDLE_WORD, i32(until - now), 0, 0);
+    this.now = until;
+  }
+}

@@ -1,0 +1,58 @@
+import { Pool } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { BusTimes } from '../fifo/piece';
+import { Packing, VECTOR_BYTES } from '../wire/packing';
+
+/** A packet from when it is offered until it is accounted for. Its bytes are `data` XOR a repeating `key`. */
+@unmanaged
+export class Packet extends BusTimes {
+  /** NEVER for a saturated stream's packet until its first chunk is picked. */
+  sentAt: i64;
+  tag: f64;
+  next: Packet | null;
+  data: usize;
+  key: u32;
+  size: i32;
+  channel: i32;
+  /** `data` is a pool block that the caller filled, not the noise table. */
+  ownsData: bool;
+  accounted: bool;
+  /** A fault made the Source abort it or spoil its DIP-4. */
+  forced: bool;
+
+  @inline static create(channel: i32, data: usize, key: u32, size: i32, sentAt: i64): Packet {
+    const packet = changetype<Packet>(Pool.take(offsetof<Packet>()));
+    packet.firstWordAt = NEVER;
+    packet.endAt = NEVER;
+    packet.sentAt = sentAt;
+    packet.tag = 0;
+    packet.next = null;
+    packet.data = data;
+    packet.key = key;
+    packet.size = size;
+    packet.channel = channel;
+    packet.ownsData = false;
+    packet.accounted = false;
+    packet.forced = false;
+    return packet;
+  }
+
+  @inline release(): void {
+    if (this.ownsData) Pool.give(this.data, this.size + VECTOR_BYTES);
+    Pool.give(changetype<usize>(this), offsetof<Packet>());
+  }
+
+  /** The Source is done with it: its end has gone out, or a reset has dropped it. */
+  @inline get hasLeft(): bool {
+    return this.endAt !== NEVER;
+  }
+
+  /** Stands for the content in a digest. */
+  @inline get identity(): u32 {
+    return this.key ^ load<u8>(this.data);
+  }
+
+  equals(data: usize, bytes: i32): bool {
+    return bytes === this.size && Packing.matches(data, this.data, this.key, bytes);
+  }
+}

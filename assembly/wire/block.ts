@@ -1,0 +1,90 @@
+import { BLOCK_CYCLES } from '../abi/limits';
+import { Arena } from '../base/arena';
+import { Table } from '../base/table';
+import { CTL_BIT } from './control-word';
+import { VECTOR_BYTES } from './packing';
+
+/** One control word, `repeats` times (perhaps none), then `dataWords` data words (perhaps none). */
+@unmanaged
+export class Run {
+  control: u32;
+  repeats: i32;
+  data: usize;
+  dataWords: i32;
+
+  @inline get following(): Run {
+    return changetype<Run>(changetype<usize>(this) + offsetof<Run>());
+  }
+}
+
+/**
+ * Up to BLOCK_CYCLES cycles of the data bus, run-length coded so that idles cost nothing and the Sink finds
+ * control words without a search. It holds the 17 lines and nothing else.
+ */
+@unmanaged
+export class Block {
+  /** The first run that the Sink has not used up. */
+  next: Run;
+  end: Run;
+  /** Where the next data words go; aligned to a vector. */
+  freeData: usize;
+  private firstRun: Run;
+  private firstData: usize;
+
+  static create(): Block {
+    const block = Arena.make<Block>();
+    block.firstRun = changetype<Run>(Arena.take(BLOCK_CYCLES * offsetof<Run>()));
+    block.firstData = Arena.take(BLOCK_CYCLES * VECTOR_BYTES);
+    block.clear();
+    return block;
+  }
+
+  @inline clear(): void {
+    this.next = this.firstRun;
+    this.end = this.firstRun;
+    this.freeData = this.firstData;
+  }
+
+  @inline add(control: u32, repeats: i32, data: usize, dataWords: i32): void {
+    const run = this.end;
+    run.control = control;
+    run.repeats = repeats;
+    run.data = data;
+    run.dataWords = dataWords;
+    this.end = run.following;
+  }
+
+  /** Adds a run whose data words the caller writes at the address returned. */
+  @inline reserve(control: u32, repeats: i32, dataWords: i32): usize {
+    const data = this.freeData;
+    this.freeData = data + ((dataWords * 2 + VECTOR_BYTES - 1) & -VECTOR_BYTES);
+    this.add(control, repeats, data, dataWords);
+    return data;
+  }
+
+  /** Writes out one entry a cycle, with Ctl in bit 16. */
+  expand(lines: Table<u32>): void {
+    let cycle = 0;
+    for (let run = this.next; run !== this.end; run = run.following) {
+      for (let i = 0; i < run.repeats; i++) lines.put(cycle++, run.control | CTL_BIT);
+      for (let i = 0; i < run.dataWords; i++) lines.put(cycle++, load<u16>(run.data + (i << 1)));
+    }
+  }
+
+  /** The reverse of `expand`; replaces the contents. */
+  pack(lines: Table<u32>, cycles: i32): void {
+    this.clear();
+    let cycle = 0;
+    while (cycle < cycles) {
+      const start = cycle;
+      const first = lines.at(start);
+      if (first & CTL_BIT) while (cycle < cycles && lines.at(cycle) === first) cycle++;
+      const dataStart = cycle;
+      while (cycle < cycles && !(lines.at(cycle) & CTL_BIT)) {
+        store<u16>(this.freeData + ((cycle - dataStart) << 1), lines.at(cycle));
+        cycle++;
+      }
+      this.reserve(first & ~CTL_BIT, dataStart - start, cycle - dataStart);
+    }
+  }
+}

@@ -1,0 +1,12 @@
+import { Flag } from '../../assembly/abi/reports.js';
+import { namesOf } from './names.js';
+import type { PacketFlag } from './readings.js';
+
+/** Each error flag with its bit. */
+export const PACKET_FLAGS: readonly (readonly [PacketFlag, number])[] = namesOf<PacketFlag>(Flag).filter(
+  ([, bit]) => bit < Flag.Errors,
+);
+
+export function flagNames(bits: number): PacketFlag[] {
+  return bits === 0 ? [] : PACKET_FLAGS.filter(([, bit]) => bits & bit).map(([name]) => name);
+}

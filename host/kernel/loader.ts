@@ -1,0 +1,54 @@
+import { KERNEL_BASE64 } from './binary.js';
+import type { KernelExports } from './exports.js';
+
+const PAGE_BYTES = 65536;
+
+let compiled: WebAssembly.Module | undefined;
+
+function compile(): WebAssembly.Module {
+  const text = atob(KERNEL_BASE64);
+  const bytes = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  return new WebAssembly.Module(bytes);
+}
+
+/** One instance of the kernel, with its own memory. */
+export class Kernel {
+  readonly call: KernelExports;
+  #bytes = new Uint8Array(0);
+  #doubles = new Float64Array(0);
+
+  constructor() {
+    compiled ??= compile();
+    this.call = new WebAssembly.Instance(compiled).exports as unknown as KernelExports;
+  }
+
+  /** Views are made once, and again only after memory has grown, which empties the old ones. */
+  get bytes(): Uint8Array<ArrayBuffer> {
+    if (this.#bytes.length === 0) this.#bytes = new Uint8Array(this.call.memory.buffer);
+    return this.#bytes;
+  }
+
+  get doubles(): Float64Array<ArrayBuffer> {
+    if (this.#doubles.length === 0) this.#doubles = new Float64Array(this.call.memory.buffer);
+    return this.#doubles;
+  }
+
+  /** Copies settings into the kernel, by default to memory of their own, and returns the address. */
+  store(values: readonly number[], address = this.call.reserve(values.length * 8)): number {
+    this.doubles.set(values, address / 8);
+    return address;
+  }
+
+  snapshot(): Uint8Array {
+    return this.bytes.slice(0, this.call.memoryInUse());
+  }
+
+  restore(image: Uint8Array): void {
+    const missing = image.length - this.bytes.length;
+    if (missing > 0) this.call.memory.grow(Math.ceil(missing / PAGE_BYTES));
+    // The kernel counts on fresh memory being zero.
+    this.bytes.fill(0, image.length, this.call.memoryInUse());
+    this.bytes.set(image);
+  }
+}

@@ -1,0 +1,274 @@
+import { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
+import { MAX_FAULT_WORDS, MAX_LINE_FAULTS } from '../../assembly/abi/limits.js';
+import { PacketField, Reading } from '../../assembly/abi/reports.js';
+import { FaultSetting, Until } from '../../assembly/abi/settings.js';
+import { InputError } from '../errors.js';
+import type { FaultConfig, LinkConfig } from './config.js';
+import { encodeFault, encodeLink, encodeSink, encodeSource, encodeStream } from './encode.js';
+import { takeEvents } from './events.js';
+import { FaultTimeline, type TimelineState } from './fault-timeline.js';
+import { Kernel } from './loader.js';
+import { namesOf } from './names.js';
+import type {
+  ChannelCounters,
+  Counters,
+  LatencyBins,
+  Levels,
+  Observers,
+  PacketView,
+  Probe,
+} from './readings.js';
+
+const COUNTERS = namesOf<keyof Counters>(Counter);
+const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
+const UNTIL = { target: Until.Target, inFrame: Until.InFrame, drained: Until.Drained };
+
+/** Good for a pair with the same config and observers, in the same build. */
+export interface PairSnapshot {
+  readonly memory: Uint8Array;
+  readonly timeline: TimelineState;
+}
+
+/**
+ * One emulated link in a kernel instance of its own. It trusts its arguments: the layers above check them.
+ * Results depend neither on how calls to `advanceTo` are cut, nor on which observers are set.
+ */
+export class Pair {
+  readonly #kernel = new Kernel();
+  readonly #call = this.#kernel.call;
+  readonly #pair: number;
+  readonly #faultSlots: number;
+  readonly #timeline: FaultTimeline;
+  readonly #observers: Observers;
+  readonly #view: PacketView;
+  #now = 0;
+
+  constructor(config: LinkConfig, observers: Observers = {}) {
+    const kernel = this.#kernel;
+    const link = kernel.store(encodeLink(config, observers));
+    this.#pair = this.#call.pairCreate(
+      link,
+      kernel.store(encodeSource(config.source)),
+      kernel.store(encodeSink(config.sink)),
+    );
+    for (const stream of config.streams)
+      this.#call.pairAddStream(this.#pair, kernel.store(encodeStream(stream)));
+    this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);
+    this.#timeline = new FaultTimeline(config.faults, config.seed);
+    this.#observers = observers;
+    this.#view = {
+      channel: 0,
+      flags: 0,
+      sentAt: 0,
+      receivedAt: 0,
+      tag: 0,
+      memory: kernel.bytes,
+      offset: 0,
+      length: 0,
+    };
+  }
+
+  get now(): number {
+    return this.#now;
+  }
+
+  /** Of every Source and Sink. */
+  get inFrame(): boolean {
+    return this.#read(Reading.InFrame) !== 0;
+  }
+
+  /** Traffic is over, and no queue or FIFO holds anything. */
+  get drained(): boolean {
+    return this.#read(Reading.Drained) !== 0;
+  }
+
+  /** Once drained: the cycle by which the receive queues were empty and the traffic's time was up. */
+  get finishedAt(): number {
+    return this.#read(Reading.FinishedAt);
+  }
+
+  /** Hex, over every packet completed and its time. */
+  get digest(): string {
+    return [Reading.DigestHigh, Reading.DigestLow]
+      .map((half) => this.#read(half).toString(16).padStart(8, '0'))
+      .join('');
+  }
+
+  /** Injects scheduled faults on the way. `drained` is looked for at multiples of DRAIN_CHECK_CYCLES. */
+  advanceTo(cycle: number, until: keyof typeof UNTIL = 'target'): void {
+    const timeline = this.#timeline;
+    let met = false;
+    while (this.#now < cycle && !met) {
+      const start = this.#now;
+      if (timeline.nextAt <= start) for (const fault of timeline.take(start)) this.inject(fault);
+      met = this.#call.pairAdvance(this.#pair, Math.min(cycle, timeline.nextAt), UNTIL[until]) !== 0;
+      this.#now = this.#call.pairNow(this.#pair);
+      this.#report(start);
+    }
+  }
+
+  /** Starts the streams. Either limit may be Infinity. */
+  startTraffic({ cycles, packets }: { cycles: number; packets: number }): void {
+    this.#call.pairStartTraffic(this.#pair, cycles, packets);
+  }
+
+  stopTraffic(): void {
+    this.#call.pairStopTraffic(this.#pair);
+  }
+
+  /** Cancels the scheduled faults, and ends those in force. */
+  stopFaults(): void {
+    this.#timeline.stop();
+    this.#call.pairEndFaults(this.#pair);
+  }
+
+  hasRoom(channel: number, length: number): boolean {
+    return this.#call.pairHasRoom(this.#pair, channel, length) !== 0;
+  }
+
+  /** False when the channel's send queue is full. The tag comes back with the packet. */
+  send(channel: number, data: Uint8Array, tag = 0): boolean {
+    const address = this.reserve(channel, data.length, tag);
+    if (address !== 0) this.#kernel.bytes.set(data, address);
+    return address !== 0;
+  }
+
+  /** `send` in two steps: returns where in `memory` the caller must put the bytes before advancing, or 0. */
+  reserve(channel: number, length: number, tag = 0): number {
+    return this.#call.pairSend(this.#pair, channel, length, tag);
+  }
+
+  /** Good until the next call that changes the pair. */
+  get memory(): Uint8Array {
+    return this.#kernel.bytes;
+  }
+
+  pause(channel: number, paused: boolean): void {
+    this.#call.pairPause(this.#pair, channel, Number(paused));
+  }
+
+  /** The fault starts with the next cycle. */
+  inject(fault: FaultConfig): void {
+    if (this.#call.pairInject(this.#pair, this.#kernel.store(encodeFault(fault), this.#faultSlots)) !== 0)
+      return;
+    throw new InputError(
+      `faults overlap too much at cycle ${this.#now}: at most ${MAX_LINE_FAULTS} can act on a bus at once`,
+    );
+  }
+
+  /** Completes the packets that lack an EOP, and counts all that are still unaccounted for as lost. */
+  settle(): void {
+    this.#call.pairSettle(this.#pair);
+    this.#report(this.#now);
+  }
+
+  counters(): Counters {
+    return Object.fromEntries(
+      COUNTERS.map(([name, slot]) => [name, this.#call.pairCounter(this.#pair, slot)]),
+    ) as Counters;
+  }
+
+  channelCounters(channel: number): ChannelCounters {
+    const entries = CHANNEL_COUNTERS.map(([name, slot]) => [
+      name,
+      this.#call.pairChannelCounter(this.#pair, channel, slot),
+    ]);
+    return Object.fromEntries(entries) as ChannelCounters;
+  }
+
+  latencyBins(channel: number): LatencyBins {
+    const call = this.#call;
+    const binOf = (slot: ChannelCounter): number =>
+      call.latencyBinOf(call.pairChannelCounter(this.#pair, channel, slot));
+    const bins: LatencyBins = [];
+    for (
+      let bin = binOf(ChannelCounter.LatencyMin), last = binOf(ChannelCounter.LatencyMax);
+      bin <= last;
+      bin++
+    ) {
+      const count = call.pairLatencyCount(this.#pair, channel, bin);
+      if (count > 0) bins.push([call.latencyBinStart(bin), count]);
+    }
+    return bins;
+  }
+
+  levels(): Levels {
+    return {
+      sourceFifo: this.#read(Reading.SourceFifo),
+      sinkFifo: this.#read(Reading.SinkFifo),
+      sendQueues: this.#read(Reading.SendQueues),
+      receiveQueues: this.#read(Reading.ReceiveQueues),
+      fullestReceiveQueue: this.#read(Reading.FullestReceiveQueue),
+    };
+  }
+
+  probe(): Probe {
+    return {
+      status: this.#read(Reading.Status),
+      sourceInFrame: this.#read(Reading.SourceInFrame) !== 0,
+      sinkInFrame: this.#read(Reading.SinkInFrame) !== 0,
+      sourceAlmostFull: this.#read(Reading.SourceAlmostFull) !== 0,
+      sinkAlmostFull: this.#read(Reading.SinkAlmostFull) !== 0,
+    };
+  }
+
+  /** The earliest harm that no injected fault explains. */
+  firstHarm(): { cycle: number; channel: number } | null {
+    const cycle = this.#read(Reading.FirstHarmAt);
+    return Number.isFinite(cycle) ? { cycle, channel: this.#read(Reading.FirstHarmChannel) } : null;
+  }
+
+  /** No packet or event belongs to a cycle before this one. Infinity when nothing will happen unless the caller acts. */
+  nextEventAt(): number {
+    return Math.max(this.#now, Math.min(this.#read(Reading.NextEventAt), this.#timeline.nextAt));
+  }
+
+  snapshot(): PairSnapshot {
+    return { memory: this.#kernel.snapshot(), timeline: this.#timeline.state };
+  }
+
+  restore({ memory, timeline }: PairSnapshot): void {
+    this.#kernel.restore(memory);
+    this.#timeline.state = timeline;
+    this.#now = this.#call.pairNow(this.#pair);
+  }
+
+  #read(reading: Reading): number {
+    return this.#call.pairRead(this.#pair, reading);
+  }
+
+  #report(start: number): void {
+    const { onWords, onEvent, onPacket } = this.#observers;
+    if (onWords && this.#now > start) {
+      onWords(
+        new Uint32Array(this.#kernel.bytes.buffer, this.#call.pairTrace(this.#pair), this.#now - start),
+        start,
+      );
+    }
+    if (onEvent) for (const event of takeEvents(this.#kernel)) onEvent(event);
+    if (onPacket) this.#reportPackets(onPacket);
+  }
+
+  #reportPackets(onPacket: (packet: PacketView) => void): void {
+    const count = this.#call.pairDeliveryCount(this.#pair);
+    if (count === 0) return;
+    const rows = this.#kernel.doubles;
+    const view = this.#view;
+    const first = this.#call.pairDeliveries(this.#pair) / 8;
+    view.memory = this.#kernel.bytes;
+    try {
+      for (let row = first; row < first + count * PacketField.Count; row += PacketField.Count) {
+        view.channel = (rows[row + PacketField.Channel] as number) | 0;
+        view.flags = (rows[row + PacketField.Flags] as number) | 0;
+        view.sentAt = rows[row + PacketField.SentAt] as number;
+        view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
+        view.tag = rows[row + PacketField.Tag] as number;
+        view.offset = (rows[row + PacketField.Address] as number) >>> 0;
+        view.length = (rows[row + PacketField.Length] as number) | 0;
+        onPacket(view);
+      }
+    } finally {
+      this.#call.pairReleaseDeliveries(this.#pair);
+    }
+  }
+}
