@@ -45,7 +45,8 @@ function linkRows({ scenario, totals, rates, channels }: RunResult): Row[] {
 }
 
 function trafficRows({ totals, rates, latency, fairness, channels }: RunResult): Row[] {
-  const requested = rates.requestedGbps === null ? 'all that fits' : formatGbps(rates.requestedGbps);
+  const requested =
+    rates.requestedGbps === null ? 'saturated' : `requested ${formatGbps(rates.requestedGbps)}`;
   const outcomes = (['Sent', 'Delivered', 'Flagged', 'Corrupt', 'Lost'] as const).map(
     (outcome) => `${formatCount(totals[`packets${outcome}`])} ${outcome.toLowerCase()}`,
   );
@@ -65,7 +66,7 @@ function trafficRows({ totals, rates, latency, fairness, channels }: RunResult):
       'Delivered',
       `${counted(totals.bytesDelivered, 'byte')} in ${formatNs(totals.seconds * 1e9)}: ${formatGbps(rates.deliveredGbps)}, ${formatNumber(rates.deliveredMpps)} Mpps, ${efficiency}`,
     ],
-    ['Load', `requested ${requested}, offered ${formatGbps(rates.offeredGbps)}`],
+    ['Load', `${requested}, offered ${formatGbps(rates.offeredGbps)}`],
     [
       'Latency',
       Object.entries(delays ?? {})

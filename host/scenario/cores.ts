@@ -1,9 +1,9 @@
 // The two cores' configuration, with the defaults that depend on other settings.
 import { FIFO_LOCATIONS, MAX_CLOCK_PERIOD } from '../../assembly/abi/limits.js';
 import type { CoreConfig, SinkConfig, SourceConfig } from '../kernel/config.js';
+import { MAX_THRESHOLD } from './limits.js';
 import { clockRatio, weightedCalendar } from './ratios.js';
 import type { Scenario } from './schema.js';
-import { MAX_THRESHOLD } from './schema-link.js';
 import { SettingError } from './setting-error.js';
 import { parseFrequency } from './units.js';
 

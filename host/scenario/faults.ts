@@ -1,11 +1,11 @@
 // Faults as users name them, in terms of the few that the kernel knows.
 import { MAX_LINE_FAULTS } from '../../assembly/abi/limits.js';
 import type { Bus, FaultConfig, ScheduledFault } from '../kernel/config.js';
+import { deriveSeed } from '../kernel/random.js';
+import { ALL_DATA_LINES, DATA_LANES } from './limits.js';
 import { sum } from './ratios.js';
 import type { Scenario } from './schema.js';
-import { ALL_DATA_LINES } from './schema-link.js';
-import { DATA_LANES, type FaultEvent } from './schema-traffic.js';
-import { deriveSeed } from './seed.js';
+import type { FaultEvent } from './schema-traffic.js';
 import { atSetting, type Path, SettingError } from './setting-error.js';
 import { parseCycles, parseFraction, parseIndices } from './units.js';
 import { VIOLATION_WORDS } from './violations.js';

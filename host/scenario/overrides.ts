@@ -1,7 +1,7 @@
 // Pairs of one scenario may differ.
-import { MAX_PAIRS, type Scenario } from './schema.js';
-import { SettingError } from './setting-error.js';
-import { valueAt } from './settings.js';
+import { MAX_PAIRS } from './limits.js';
+import type { Scenario } from './schema.js';
+import { SettingError, valueAt } from './setting-error.js';
 import { parseIndices } from './units.js';
 
 type Override = Scenario['overrides'][number];

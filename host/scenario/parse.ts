@@ -2,8 +2,8 @@ import { isMapping, type Mapping } from './normalize.js';
 import { distinctPairs } from './overrides.js';
 import { resolvePair } from './resolve.js';
 import { type Scenario, scenarioSchema } from './schema.js';
-import { formatPath, SettingError } from './setting-error.js';
-import { applySetting, normalizer, type Settings, settingPath, shorthandPath, valueAt } from './settings.js';
+import { formatPath, SettingError, valueAt } from './setting-error.js';
+import { applySetting, normalizer, type Settings, settingPath, shorthandPath } from './settings.js';
 
 /** Checks each value of `input` by itself, then applies `settings`, and fills in the fixed defaults. */
 export function parseValues(input: unknown, settings: Settings = {}): Scenario {

@@ -1,10 +1,10 @@
 import type { LinkConfig } from '../kernel/config.js';
+import { deriveSeed } from '../kernel/random.js';
 import { resolveSink, resolveSource } from './cores.js';
 import { resolveFaults } from './faults.js';
 import { withPairSettings } from './overrides.js';
 import { sum } from './ratios.js';
 import type { Scenario } from './schema.js';
-import { deriveSeed } from './seed.js';
 import { SettingError } from './setting-error.js';
 import { meanSize } from './sizes.js';
 import { type ResolvedStream, resolveStreams } from './streams.js';

@@ -2,10 +2,8 @@
 import * as z from 'zod';
 import { MAX_CALENDAR_LENGTH, MAX_CHANNELS } from '../../assembly/abi/limits.js';
 import { bytes, frequency, listOf, load, oneOf, pinRate, whole } from './fields.js';
+import { ALL_DATA_LINES, MAX_CREDITS, MAX_THRESHOLD } from './limits.js';
 
-export const MAX_THRESHOLD = 508;
-export const MAX_CREDITS = 4095;
-export const ALL_DATA_LINES = 0x1ffff;
 const MAX_QUEUE_BYTES = 2 ** 26;
 const MAX_SEND_QUEUE_BYTES = 2 ** 22;
 const DATA_MAX_T_RANGE = 'allowed: 0, or a whole number from 16 to 65535';

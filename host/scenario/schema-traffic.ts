@@ -14,8 +14,8 @@ import {
   whole,
   yesOrNo,
 } from './fields.js';
+import { DATA_LANES } from './limits.js';
 
-export const DATA_LANES = 17;
 const MAX_FAULT_EVENTS = 1024;
 
 const arrivals = oneOf('constant', 'poisson', 'onOff');

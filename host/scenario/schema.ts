@@ -1,9 +1,9 @@
 import * as z from 'zod';
 import { indices, label, listOf, oneOf, period, whole } from './fields.js';
+import { MAX_PAIRS } from './limits.js';
 import { linkSchema, sinkSchema, sourceSchema } from './schema-link.js';
 import { expectSchema, faultsSchema, trafficSchema } from './schema-traffic.js';
 
-export const MAX_PAIRS = 65536;
 const MAX_OVERRIDES = 256;
 
 type Sparse<Shape extends z.ZodRawShape> = { [Key in keyof Shape]: z.ZodOptional<Shape[Key]> };

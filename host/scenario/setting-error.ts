@@ -9,6 +9,10 @@ export function formatPath(path: Path): string {
   return path.map((key, at) => (typeof key === 'number' ? `[${key}]` : at === 0 ? key : `.${key}`)).join('');
 }
 
+export function valueAt(tree: unknown, path: Path): unknown {
+  return path.reduce((node, key) => (node as Record<string, unknown> | undefined)?.[key], tree);
+}
+
 /** A setting that is wrong. Whoever knows where it was written can find that place from `path`. */
 export class SettingError extends InputError {
   constructor(

@@ -61,10 +61,6 @@ export function settingPath(name: string): Path {
   return locate(name).path;
 }
 
-export function valueAt(tree: unknown, path: Path): unknown {
-  return path.reduce((node, key) => (node as Mapping | undefined)?.[key], tree);
-}
-
 /** Changes a normalized scenario in place. */
 export function applySetting(tree: Mapping, name: string, value: unknown): void {
   const { path, field } = locate(name);

@@ -2,9 +2,9 @@
 import { CREDIT_BYTES, FIFO_LOCATIONS } from '../../assembly/abi/limits.js';
 import type { LinkConfig, QueueConfig, SchedulerConfig } from '../kernel/config.js';
 import { channelWeights } from './cores.js';
+import { MAX_CREDITS } from './limits.js';
 import { lowestTerms, sum } from './ratios.js';
 import type { Scenario } from './schema.js';
-import { MAX_CREDITS } from './schema-link.js';
 import { SettingError } from './setting-error.js';
 import { BUS_BITS, bytesPerCycle, parseBytes, parseLoad, type Quantity } from './units.js';
 

@@ -1,0 +1,13 @@
+import type { Command } from 'commander';
+import { formatTable } from '../../report/format.js';
+import { PRESETS } from '../../scenario/presets.js';
+
+export function registerPresets(program: Command): void {
+  program
+    .command('presets')
+    .description('list the scenarios that run by name')
+    .action(() => {
+      const rows = Object.entries(PRESETS).map(([key, { name = '' }]) => [key, name]);
+      process.stdout.write(`${formatTable(rows, 2).join('\n')}\n`);
+    });
+}

@@ -1,0 +1,11 @@
+import type { Command } from 'commander';
+
+export function registerSchema(program: Command): void {
+  program
+    .command('schema')
+    .description('print the JSON Schema of scenarios, for editors')
+    .action(async () => {
+      const { scenarioJsonSchema } = await import('../../scenario/schema.js');
+      process.stdout.write(`${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
+    });
+}

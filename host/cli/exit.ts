@@ -1,0 +1,36 @@
+export const ExitCode = { passed: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
+
+const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
+/** `npm` passes a terminal's Ctrl-C on, so one key press can arrive twice. */
+const REPEAT_MS = 500;
+const GRACE_MS = 5000;
+
+export function exitCodeOf(result: { verdict: 'pass' | 'fail'; interrupted: boolean }): number {
+  if (result.interrupted) return ExitCode.interrupted;
+  return result.verdict === 'pass' ? ExitCode.passed : ExitCode.failed;
+}
+
+/** Gives `work` a signal that Ctrl-C aborts. A second Ctrl-C, or work that does not stop, ends the process. */
+export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const quit = (): never => process.exit(ExitCode.interrupted);
+  let firstAt: number | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  const stop = (): void => {
+    firstAt ??= performance.now();
+    if (performance.now() - firstAt > REPEAT_MS) quit();
+    timer ??= setTimeout(quit, GRACE_MS);
+    controller.abort();
+  };
+  for (const name of STOP_SIGNALS) process.on(name, stop);
+  try {
+    return await work(controller.signal);
+  } finally {
+    clearTimeout(timer);
+    for (const name of STOP_SIGNALS) process.off(name, stop);
+  }
+}
+
+export function warn(message: string): void {
+  process.stderr.write(`spi42: warning: ${message}\n`);
+}

@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+// Each command's file declares its flags, and loads the code that does the work only when it is run.
+import { createRequire } from 'node:module';
+import { Command, CommanderError } from 'commander';
+import { InputError } from '../errors.js';
+import { registerInit } from './commands/init.js';
+import { registerPresets } from './commands/presets.js';
+import { registerRun } from './commands/run.js';
+import { registerSchema } from './commands/schema.js';
+import { ExitCode } from './exit.js';
+
+const { version, description } = createRequire(import.meta.url)('spi42/package.json');
+
+const program = new Command('spi42')
+  .description(description)
+  .version(version)
+  .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, 'spi42:')) })
+  .exitOverride();
+
+registerRun(program);
+registerInit(program);
+registerPresets(program);
+registerSchema(program);
+
+// A reader that has seen enough, such as `head`, is no error.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') process.exit();
+  process.stderr.write(`spi42: cannot write standard output: ${error.message}\n`);
+  process.exit(ExitCode.badInput);
+});
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (error instanceof InputError) process.stderr.write(`spi42: ${error.message}\n`);
+  else if (!(error instanceof CommanderError)) throw error;
+  process.exitCode =
+    error instanceof CommanderError && error.exitCode === 0 ? ExitCode.passed : ExitCode.badInput;
+}

@@ -1,0 +1,75 @@
+// The flags that every command with a scenario shares.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { InputError } from '../errors.js';
+import type { Scenario } from '../scenario/schema.js';
+
+/** Each is named after the setting that it changes. */
+const SETTING_FLAGS = [
+  ['--pairs <n>', 'Source/Sink pairs (default: 1)'],
+  ['--seed <n>', 'seed of all traffic and faults (default: 1)'],
+  ['--duration <time>', 'emulated time, as in 500us or 2s (default: 100ms)'],
+  ['--packets <n>', 'packets a pair, in place of a duration'],
+  ['--size <bytes>', '64, 40-1500 or imix (default: imix)'],
+  ['--load <rate>', '50%, 5Gbps or 2Mpps, a pair (default: saturated)'],
+  ['--rate <rate>', 'bit rate of a pin (default: 700Mbps)'],
+  ['--user-clock <frequency>', 'clock of the FIFO interfaces (default: 250MHz)'],
+  ['--channels <n>', '1 to 256 (default: 16)'],
+  ['--width <bits>', 'FIFO interfaces: 64 or 128 (default: 64)'],
+  ['--burst-len <credits>', 'longest burst (default: 16)'],
+  ['--data-max-t <cycles>', 'time between training; 0 is none (default: 4000)'],
+  ['--alpha-data <n>', 'training patterns each time; 0 is none (default: 3)'],
+  ['--drain <rate>', 'how fast the far side takes data (default: unlimited)'],
+  ['--ber <p>', 'bit error rate on the 17 bus lines (default: 0)'],
+] as const;
+
+const attributeOf = (flags: string): string => new Option(flags).attributeName();
+
+export function wholeNumber(text: string): number {
+  if (!/^\d+$/.test(text.trim())) throw new InvalidArgumentError('A whole number is needed.');
+  return Number(text);
+}
+
+/** Adds the `[scenario]` argument, the flags that change settings, and `--set`. Later options get a heading of their own. */
+export function addScenarioFlags(command: Command): Command {
+  command.argument('[scenario]', 'a YAML or JSON file, - for standard input, or the name of a preset');
+  command.optionsGroup('Settings, which override the scenario:');
+  for (const [flags, description] of SETTING_FLAGS) command.option(flags, description);
+  const collect = (item: string, earlier: string[] = []): string[] => [...earlier, item];
+  command.option('--set <key=value>', 'any setting, as in source.burstLen=8; may be repeated', collect);
+  return command.optionsGroup('Options:');
+}
+
+/** A value from the command line. Lists and mappings are written as in YAML, and `null` restores a default. */
+export async function parseFlagValue(text: string, flag: string): Promise<unknown> {
+  if (text.trim() === 'null') return null;
+  if (!/^\s*[[{]/.test(text)) return text;
+  const { parseScenarioFile } = await import('../run/scenario-file.js');
+  return parseScenarioFile(text, flag).data;
+}
+
+/** The scenario that a command line describes. */
+export async function scenarioFromFlags(source: string | undefined, options: object): Promise<Scenario> {
+  const values = options as { set?: string[] } & Record<string, string | undefined>;
+  if (values.duration !== undefined && values.packets !== undefined) {
+    throw new InputError('give --duration or --packets, not both');
+  }
+  const given = SETTING_FLAGS.flatMap(([flags]) => {
+    const [name, text] = [attributeOf(flags), values[attributeOf(flags)]];
+    return text === undefined ? [] : [{ flag: flags.replace(/ .*/, ''), name, text }];
+  });
+  for (const assignment of values.set ?? []) {
+    const [, name, text] = /^\s*([^=]+?)\s*=(.+)$/s.exec(assignment) ?? [];
+    if (!name || !text) throw new InputError(`--set ${assignment}: write key=value, as in source.burstLen=8`);
+    given.push({ flag: '--set', name, text });
+  }
+  const settings = new Map<string, unknown>();
+  for (const { flag, name, text } of given) settings.set(name, await parseFlagValue(text, flag));
+
+  const { loadScenario } = await import('../run/load-scenario.js');
+  const { formatPath, SettingError, settingPath } = await import('../scenario/index.js');
+  return loadScenario(source, Object.fromEntries(settings)).catch((error) => {
+    if (!(error instanceof SettingError)) throw error;
+    const culprit = given.findLast(({ name }) => formatPath(settingPath(name)) === formatPath(error.path));
+    throw culprit && culprit.flag !== '--set' ? new InputError(`${culprit.flag}: ${error.problem}`) : error;
+  });
+}

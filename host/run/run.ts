@@ -1,0 +1,95 @@
+import type { RunResult } from '../report/result.js';
+import { parseScenario } from '../scenario/parse.js';
+import { sum } from '../scenario/ratios.js';
+import type { Scenario } from '../scenario/schema.js';
+import type { ScenarioOptions } from '../scenario/settings.js';
+import { type Executor, inParallel, localExecutor, threadCount } from './executor.js';
+import { createJob } from './job.js';
+import { measure } from './measure.js';
+import type { Recorder, RecordOptions } from './recorder.js';
+import { runJob } from './run-job.js';
+import { emptyTally, mergeTallies, type Tally } from './tally.js';
+
+export interface RunProgress {
+  /** Of the whole run, from 0 to 1. */
+  fraction: number;
+  pairsDone: number;
+}
+
+export interface RunOptions extends RecordOptions {
+  /** Threads; by default one for each core. The result does not depend on it. */
+  workers?: number;
+  /** Runs the jobs in place of local threads. The caller closes it. */
+  executor?: Executor;
+  /** Stops the run early. It then resolves with what was done, marked as interrupted. */
+  signal?: AbortSignal;
+  /** Sends the packets of this capture in place of the scenario's traffic. */
+  pcap?: string;
+  onProgress?: (progress: RunProgress) => void;
+  onWarning?: (message: string) => void;
+}
+
+async function runPairs(
+  scenario: Scenario,
+  threads: number,
+  options: RunOptions,
+  recorder?: Recorder,
+): Promise<Tally> {
+  const executor = options.executor ?? (await localExecutor(threads));
+  const running = new Map<number, number>();
+  let tally = emptyTally();
+  const report = (): void => {
+    const pairsDone = tally.sums.jobs;
+    options.onProgress?.({ fraction: (pairsDone + sum([...running.values()])) / scenario.pairs, pairsDone });
+  };
+  try {
+    const pairs = new Array(scenario.pairs).keys();
+    await inParallel(pairs, { slots: executor.slots, signal: options.signal }, async (pair, signal) => {
+      const job = createJob(scenario, pair);
+      const observers = recorder?.observers(pair);
+      const onProgress = (fraction: number): void => {
+        running.set(pair, fraction);
+        report();
+      };
+      const done = await (observers
+        ? runJob(job, { signal, onProgress, observers })
+        : executor.execute(job, { signal, onProgress }));
+      running.delete(pair);
+      tally = mergeTallies(tally, done);
+      if (!signal.aborted) report();
+    });
+    return tally;
+  } finally {
+    if (!options.executor) await executor.close();
+  }
+}
+
+/** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
+export async function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
+  const scenario = parseScenario(input);
+  const { pcap, outPcap, wire } = options;
+  // A capture is one stream, which one thread reads or writes.
+  const threads = threadCount(options.workers, (pcap ?? outPcap) === undefined ? scenario.pairs : 1);
+  const hasFiles = (pcap ?? outPcap ?? wire) !== undefined;
+  const recorder = hasFiles ? new (await import('./recorder.js')).Recorder(scenario, options) : undefined;
+  const startedAt = performance.now();
+  try {
+    let tally: Tally;
+    if (pcap !== undefined && recorder) {
+      const { replay } = await import('./replay.js');
+      const onProgress = (fraction: number): void => options.onProgress?.({ fraction, pairsDone: 0 });
+      tally = await replay(scenario, pcap, recorder, { ...options, onProgress });
+    } else {
+      tally = await runPairs(scenario, threads, options, recorder);
+    }
+    recorder?.close();
+    return measure(scenario, tally, {
+      wallSeconds: (performance.now() - startedAt) / 1000,
+      workers: options.executor?.slots ?? threads,
+      interrupted: tally.sums.jobs < scenario.pairs,
+      isFed: pcap !== undefined,
+    });
+  } finally {
+    recorder?.discard();
+  }
+}

@@ -1,0 +1,51 @@
+import { existsSync } from 'node:fs';
+import { Piscina } from 'piscina';
+import type { ExecuteOptions, Executor } from './executor.js';
+import type { Job } from './job.js';
+import { JobSignals } from './job-signals.js';
+import type { Tally } from './tally.js';
+
+export interface ThreadTask {
+  job: Job;
+  signals: SharedArrayBuffer;
+}
+
+const POLL_MS = 100;
+
+/** Threads run compiled code, even when this module is loaded from source, as it is in tests. */
+function workerFile(): string {
+  const beside = new URL('../../workers/job.js', import.meta.url);
+  return (existsSync(beside) ? beside : new URL('../../dist/workers/job.js', import.meta.url)).href;
+}
+
+/** Runs jobs on a pool of worker threads, one job to a thread at a time. */
+export class ThreadExecutor implements Executor {
+  private readonly pool: Piscina<ThreadTask, Tally>;
+
+  constructor(readonly slots: number) {
+    this.pool = new Piscina({
+      filename: workerFile(),
+      minThreads: slots,
+      maxThreads: slots,
+      recordTiming: false,
+    });
+  }
+
+  async execute(job: Job, { signal, kill, onProgress }: ExecuteOptions = {}): Promise<Tally> {
+    const signals = new JobSignals();
+    const stop = (): void => signals.abort();
+    if (signal?.aborted) stop();
+    signal?.addEventListener('abort', stop);
+    const timer = onProgress && setInterval(() => onProgress(signals.progress), POLL_MS);
+    try {
+      return await this.pool.run({ job, signals: signals.buffer }, { signal: kill });
+    } finally {
+      clearInterval(timer);
+      signal?.removeEventListener('abort', stop);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.pool.destroy();
+  }
+}

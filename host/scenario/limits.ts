@@ -1,0 +1,9 @@
+// Kept apart from the schema, so that worker threads resolve a scenario without loading zod.
+
+export const MAX_PAIRS = 65536;
+/** Of the almost-full thresholds, in FIFO locations. */
+export const MAX_THRESHOLD = 508;
+export const MAX_CREDITS = 4095;
+/** Sixteen data lines and Ctl. */
+export const DATA_LANES = 17;
+export const ALL_DATA_LINES = 2 ** DATA_LANES - 1;
