@@ -93,7 +93,8 @@ export type FaultConfig =
 export interface ScheduledFault {
   fault: FaultConfig;
   at: number;
-  every?: { cycles: number; random: boolean };
+  /** Faults with the same `sequence` draw the same random gaps. By default it is the fault's place in the list. */
+  every?: { cycles: number; random: boolean; sequence?: number };
 }
 
 export interface LinkConfig {

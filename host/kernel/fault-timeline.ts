@@ -54,7 +54,7 @@ export class FaultTimeline {
   #gap(index: number, count: number): number {
     const every = this.#schedule[index]?.every;
     if (!every) return Number.POSITIVE_INFINITY;
-    const unit = unitAt(deriveSeed(this.#seed, TIMELINE_GENERATOR, index), count + 1);
+    const unit = unitAt(deriveSeed(this.#seed, TIMELINE_GENERATOR, every.sequence ?? index), count + 1);
     return Math.max(1, Math.round(every.random ? -Math.log(unit) * every.cycles : every.cycles));
   }
 

@@ -107,7 +107,8 @@ export function resolveFault(event: FaultEvent, link: FaultContext, path: Path):
 function schedule(event: FaultEvent, link: FaultContext, path: Path): ScheduledFault[] {
   const faults = resolveFault(event, link, path);
   const cycles = Math.max(...faults.map((fault) => ('cycles' in fault ? fault.cycles : 1)));
-  const at = parseCycles(event.at ?? event.every ?? 0, link.rate);
+  // Random faults wait for their first gap by themselves.
+  const at = parseCycles(event.at ?? (event.random ? 0 : event.every) ?? 0, link.rate);
   if (event.every === undefined) {
     if (event.random)
       throw new SettingError([...path, 'random'], 'needs `every`, the mean time between faults');
@@ -116,7 +117,12 @@ function schedule(event: FaultEvent, link: FaultContext, path: Path): ScheduledF
       throw new SettingError(path, 'needs a time: `at`, `every` or both');
     return faults.map((fault) => ({ fault, at }));
   }
-  const every = { cycles: parseCycles(event.every, link.rate), random: event.random ?? false };
+  // One sequence of gaps keeps the two halves of an outage together.
+  const every = {
+    cycles: parseCycles(event.every, link.rate),
+    random: event.random ?? false,
+    sequence: link.seed,
+  };
   if (cycles > every.cycles)
     throw new SettingError([...path, 'every'], 'must be no shorter than the duration');
   return faults.map((fault) => ({ fault, at, every }));

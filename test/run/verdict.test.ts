@@ -79,3 +79,10 @@ test('each abort flags one packet', async () => {
   expectAccounted(result);
   expect(result.totals.packetsFlagged).toBe(4);
 });
+
+test('a random outage takes both buses at once, so each costs one resync', async () => {
+  const events = [{ kind: 'outage', every: '1ms', random: true }];
+  const { errors } = await run({ duration: '10ms', load: '1%', faults: { events } });
+  expect(errors.resyncs).toBeGreaterThan(2);
+  expect(errors.resyncs).toBeLessThanOrEqual(errors.faultsInjected / 2);
+});
