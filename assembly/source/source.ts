@@ -91,6 +91,8 @@ export class Source {
     this.end = end;
     this.endEdge = this.clock.firstEdge(end);
     this.framer.block.clear();
+    // A piece that the last stretch cut must leave the ring before its locations are written again.
+    this.framer.run(end, false);
   }
 
   /** The first edge from `edge` on at which TREADY is high; `endEdge` if there is none in this stretch. */
