@@ -1,6 +1,9 @@
 // From a merged tally to the figures that users read.
+
+import type { LinkConfig } from '../kernel/config.js';
 import type { Counters } from '../kernel/readings.js';
 import type { ErrorCounts, Failure, PacketTotals, RunResult } from '../report/result.js';
+import { distinctPairs } from '../scenario/overrides.js';
 import { sum } from '../scenario/ratios.js';
 import { resolvePair } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
@@ -78,6 +81,13 @@ function jainIndex({ channels }: Tally, weights: readonly number[], fed: Readonl
     : sum(shares) ** 2 / (shares.length * sum(shares.map((share) => share ** 2)));
 }
 
+/** A pair with a limited drain, which would explain a lack of credit even when the other pairs have none. */
+function drainedConfig(scenario: Scenario): LinkConfig | undefined {
+  return distinctPairs(scenario)
+    .map((pair) => resolvePair(scenario, pair).config)
+    .find(({ queues }) => queues.drain);
+}
+
 /** The tally may hold any number of epochs of each pair. */
 export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunResult {
   const { config, rate, streams: generated } = resolvePair(scenario);
@@ -129,7 +139,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
       new Set(streams.flatMap((stream) => stream.config.channels)),
     ),
     budget: tally.budget,
-    bottleneck: findBottleneck(tally, config),
+    bottleneck: findBottleneck(tally, drainedConfig(scenario) ?? config),
     errors: errorCounts(tally, totals.packetsCorrupt, nsPerCycle),
     levels: tally.levels,
     channels: tally.channels.map((each, channel) => ({

@@ -103,6 +103,7 @@ describe('jobs', () => {
   test('workers do not matter, and the seed does', async () => {
     const [one, three] = [await run(scenario, { workers: 1 }), await run(scenario, { workers: 3 })];
     expect({ ...three, speed: null }).toEqual({ ...one, speed: null });
+    expect(one.bottleneck.kind).toBe('drain');
     expect((await run({ ...scenario, seed: 2 }, { workers: 1 })).digest).not.toBe(one.digest);
   });
 
