@@ -4,6 +4,8 @@ import type { Pair } from '../kernel/pair.js';
 
 const TRAINING_PATTERN_CYCLES = 20;
 const LEAST_PATIENCE = 2 ** 18;
+/** Reading a pair's counters costs as much as thousands of cycles. */
+const LOOK_CYCLES = LEAST_PATIENCE / 2;
 /** A noisy link may need several attempts at sync. */
 const ATTEMPTS = 8;
 /** The kernel's slowest drain, in bytes a cycle. */
@@ -44,6 +46,7 @@ export class Watchdog {
   private readonly faultCycles: number;
   private state = '';
   private changedAt = 0;
+  private lookedAt = 0;
 
   constructor(config: LinkConfig) {
     const slowestDrain = Math.max(LEAST_DRAIN, Math.min(1, ...(config.queues.drain ?? [])));
@@ -53,6 +56,8 @@ export class Watchdog {
 
   /** Whether work has been waiting, with no byte moving, for longer than anything can explain. */
   isStuck(pair: Pair, isDraining: boolean): boolean {
+    if (pair.now - this.lookedAt < LOOK_CYCLES) return false;
+    this.lookedAt = pair.now;
     const { sourceFifo, sinkFifo, sendQueues, receiveQueues } = pair.levels();
     const isWaiting = isDraining || sourceFifo + sinkFifo + sendQueues + receiveQueues > 0;
     const state = [
