@@ -1,10 +1,11 @@
-import type { FaultConfig, LinkConfig, ScheduledFault } from '../../host/kernel/config.js';
+import type { FaultConfig, LinkConfig } from '../../host/kernel/config.js';
 import { Line } from './line.js';
 import type { ReceiveQueues } from './receive-queues.js';
 import type { Recorder } from './recorder.js';
 import type { Scheduler } from './scheduler.js';
 import type { ReferenceSink } from './sink.js';
 import type { ReferenceSource } from './source.js';
+import { Timetable } from './timetable.js';
 
 interface Targets {
   source: ReferenceSource;
@@ -16,24 +17,22 @@ interface Targets {
 
 export class Faults {
   readonly lines = { data: new Line(), status: new Line() };
-  private schedule: ScheduledFault[];
+  private schedule: Timetable[];
   private sourceResetEnd = 0;
   private sinkResetEnd = 0;
   private readonly targets: Targets;
 
   constructor(config: LinkConfig, targets: Targets) {
     this.targets = targets;
-    this.schedule = config.faults.map((entry) => ({ ...entry }));
+    this.schedule = config.faults.map((entry, index) => new Timetable(entry, index, config.seed));
   }
 
   /** The first step of a cycle. */
   endAndStart(): void {
     const { source, sink, recorder } = this.targets;
     for (const entry of this.schedule) {
-      while (entry.at === recorder.now) {
-        this.inject(entry.fault);
-        entry.at += entry.every?.cycles ?? Infinity;
-      }
+      const fault = entry.take(recorder.now);
+      if (fault) this.inject(fault);
     }
     source.resetN = recorder.now >= this.sourceResetEnd;
     sink.resetN = recorder.now >= this.sinkResetEnd;

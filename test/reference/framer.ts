@@ -120,6 +120,7 @@ export class Framer {
   private begin(): SourcePiece {
     this.piece = this.fifo.pieces.shift() as SourcePiece;
     this.bytesSent = 0;
+    this.counters.padBytes += this.piece.bytes.length % 2;
     return this.piece;
   }
 
@@ -127,7 +128,6 @@ export class Framer {
     if (this.bytesSent % CREDIT_BYTES === 0 && !this.cutShort) this.fifo.used--;
     const word = (piece.bytes[this.bytesSent] << 8) | (piece.bytes[this.bytesSent + 1] ?? 0);
     this.bytesSent += 2;
-    if (this.bytesSent > piece.bytes.length) this.counters.padBytes++;
     if (this.bytesSent >= piece.bytes.length || this.cutShort) this.piece = null;
     this.cutShort = false;
     this.justSent = piece;

@@ -9,7 +9,7 @@ type Effect = (value: number) => number;
 function noise({ mask, probability, seed }: Extract<LineFault, { kind: 'noise' }>): Effect {
   const random = new Random(seed, 0);
   const drawSkip = (): number =>
-    probability > 0 ? Math.floor(Math.log(random.unit()) / Math.log1p(-probability)) : Infinity;
+    probability > 0 ? Math.floor(Math.log(random.unit()) / Math.log(1 - probability)) : Infinity;
   let skip = drawSkip();
   return (value) => {
     let result = value;

@@ -1,6 +1,6 @@
 // The rules of docs/timing.md, one cycle at a time. It shares no code with the kernels or the host.
 import type { FaultConfig, LinkConfig } from '../../host/kernel/config.js';
-import type { LinkEvent, Probe } from '../../host/kernel/readings.js';
+import type { Levels, LinkEvent, Probe } from '../../host/kernel/readings.js';
 import { Faults } from './faults.js';
 import { Ledger, type LedgerCounters, type ReferencePacket } from './ledger.js';
 import { Loopback } from './loopback.js';
@@ -37,6 +37,7 @@ export class ReferencePair {
   private readonly reader: Reader;
   private readonly faults: Faults;
   private tStat = FRAMING;
+  private hasBeenUp = false;
   private frameLostAt: number | null = null;
 
   constructor(config: LinkConfig, observers: ReferenceObservers = {}) {
@@ -87,7 +88,7 @@ export class ReferencePair {
 
   send(channel: number, data: Uint8Array, tag = 0): boolean {
     if (!this.scheduler.queues[channel].hasRoomFor(data.length)) return false;
-    this.scheduler.accept(channel, new Uint8Array(data), tag);
+    this.scheduler.accept(channel, new Uint8Array(data), { tag });
     return true;
   }
 
@@ -110,6 +111,11 @@ export class ReferencePair {
 
   channelCounters(channel: number): LedgerCounters & { queuePeak: number } {
     return { ...this.ledger.counters[channel], queuePeak: this.queues.peaks[channel] };
+  }
+
+  levels(): Pick<Levels, 'sourceFifo' | 'sinkFifo' | 'sendQueues'> {
+    const sendQueues = this.scheduler.queues.reduce((sum, queue) => sum + queue.bytes, 0);
+    return { sourceFifo: this.source.fifo.used, sinkFifo: this.sink.fifo.used, sendQueues };
   }
 
   probe(): Probe {
@@ -148,8 +154,12 @@ export class ReferencePair {
 
   private noteEvent(event: LinkEvent): void {
     this.observers.onEvent?.(event);
-    if (event.type === 'sourceOutOfFrame' || event.type === 'sinkOutOfFrame')
-      this.frameLostAt ??= event.cycle;
+    if (event.type === 'sourceOutOfFrame' || event.type === 'sinkOutOfFrame') {
+      if (this.hasBeenUp) this.frameLostAt ??= event.cycle;
+      return;
+    }
+    if (event.type !== 'sourceInFrame' && event.type !== 'sinkInFrame') return;
+    this.hasBeenUp ||= this.inFrame;
     if (this.frameLostAt === null || !this.inFrame) return;
     const { counters } = this.recorder;
     const cycles = event.cycle - this.frameLostAt;

@@ -7,12 +7,16 @@ function mix(value: number): number {
   return (x ^ (x >>> 15)) >>> 0;
 }
 
+export function firstState(seed: number, index: number): number {
+  return mix((mix(seed) + index) >>> 0);
+}
+
 /** Generator `index` of a seed. */
 export class Random {
   private state: number;
 
   constructor(seed: number, index: number) {
-    this.state = mix((mix(seed) + index) >>> 0);
+    this.state = firstState(seed, index);
   }
 
   draw(): number {

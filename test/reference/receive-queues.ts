@@ -16,10 +16,6 @@ export class ReceiveQueues {
     this.config = config;
   }
 
-  get empty(): boolean {
-    return this.levels.size === 0;
-  }
-
   bytesIn(channel: number): number {
     return (this.levels.get(channel) ?? 0) / UNITS_A_BYTE;
   }

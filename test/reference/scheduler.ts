@@ -47,9 +47,9 @@ export class Scheduler implements StatusListener {
     this.credit.fill(0);
   }
 
-  /** Queues a packet that counts as sent now. */
-  accept(channel: number, data: Uint8Array, tag: number): void {
-    const packet = { data, tag, sentAt: this.recorder.now, picked: 0 };
+  /** Queues a packet. Its latency runs from now, unless `extras` says otherwise. */
+  accept(channel: number, data: Uint8Array, extras: Partial<Outgoing> = {}): void {
+    const packet = { data, tag: 0, sentAt: this.recorder.now, picked: 0, ...extras };
     this.queues[channel].add(packet);
     this.ledger.sent(channel, packet);
   }
@@ -95,10 +95,7 @@ export class Scheduler implements StatusListener {
 
   private pickChunk(channel: number): void {
     const packet = this.queues[channel].packets[0];
-    if (packet.sentAt === null) {
-      packet.sentAt = this.recorder.now;
-      this.ledger.sent(channel, packet);
-    }
+    packet.sentAt ??= this.recorder.now;
     if (packet.picked === 0) this.ledger.begun(channel, packet);
     const credits = Math.min(this.config.source.burstLen, this.credit[channel], creditsLeft(packet));
     this.credit[channel] -= credits;

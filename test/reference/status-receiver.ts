@@ -35,17 +35,18 @@ export class StatusReceiver {
   hold(): void {
     if (this.inFrame) this.loseFrame();
     this.unlock();
+    this.framingRun = 1;
   }
 
   take(symbol: number): void {
-    const afterFraming = this.framingRun > 0;
+    const mayLock = !this.inFrame && this.framingRun > 0 && symbol !== FRAMING;
     this.framingRun = symbol === FRAMING ? this.framingRun + 1 : 0;
     if (this.inFrame && this.framingRun >= FRAMING_RUN_THAT_LOSES_FRAME) {
       this.loseFrame();
       return;
     }
     if (this.locked) this.takeInSlot(symbol);
-    if (!this.locked && afterFraming && symbol !== FRAMING) {
+    if (!this.locked && mayLock) {
       this.locked = true;
       this.slot = 0;
       this.takeInSlot(symbol);

@@ -63,7 +63,7 @@ export class Traffic {
         const channel = stream.channels[stream.arrivalsSoFar++ % stream.channels.length];
         const size = drawSize(stream);
         if (this.scheduler.queues[channel].hasRoomFor(size))
-          this.scheduler.accept(channel, this.make(channel, size), 0);
+          this.scheduler.accept(channel, this.make(channel, size));
         else {
           this.recorder.counters.packetsHeldBack++;
           this.recorder.counters.bytesHeldBack += size;
@@ -84,7 +84,7 @@ export class Traffic {
     if (!this.running) return;
     const data = this.make(channel, drawSize(stream));
     const onLeave = (): void => this.refill(stream, channel);
-    this.scheduler.queues[channel].add({ data, tag: 0, sentAt: null, picked: 0, onLeave });
+    this.scheduler.accept(channel, data, { sentAt: null, onLeave });
   }
 
   private make(channel: number, size: number): Uint8Array {

@@ -1,0 +1,51 @@
+import { COUNTER_NAMES } from '../reference/recorder.js';
+import { differences, inOrder, playKernel, playReference } from './play.js';
+
+const LEVELS = ['sourceFifo', 'sinkFifo', 'sendQueues'];
+const ALWAYS_COUNTED = ['packetsSent', 'bytesSent', 'queuePeak'];
+const COUNTED_WITHOUT_HARM = ['packetsDelivered', 'bytesDelivered', 'latencySum', 'latencyMin', 'latencyMax'];
+
+const pick = (object, keys) => Object.fromEntries(keys.map((key) => [key, object[key]]));
+const readCounters = (pair) => pick({ ...pair.counters(), ...pair.levels() }, [...COUNTER_NAMES, ...LEVELS]);
+
+/** The reference does not follow harmed packets, so it knows when each was sent only if there are none. */
+function isHarmless({ faulty, config }, { readings }) {
+  const { overflows, sinkSyncLosses, dip4Errors } = readings.at(-1);
+  return (
+    !faulty &&
+    overflows + sinkSyncLosses + dip4Errors === 0 &&
+    config.source.invertMask === config.sink.invertMask
+  );
+}
+
+function comparable(run, channels, harmless) {
+  const counted = harmless ? [...ALWAYS_COUNTED, ...COUNTED_WITHOUT_HARM] : ALWAYS_COUNTED;
+  return {
+    ...run,
+    events: inOrder(run.events),
+    packets: harmless ? run.packets : run.packets.map(({ sentAt, tag, ...rest }) => rest),
+    channels: Array.from({ length: channels }, (_, channel) =>
+      pick(run.pair.channelCounters(channel), counted),
+    ),
+  };
+}
+
+/** Plays a case on both models. */
+export function compareWithReference(linkCase) {
+  const reference = playReference(linkCase, readCounters);
+  const harmless = isHarmless(linkCase, reference);
+  const [actual, expected] = [playKernel(linkCase, readCounters), reference].map((run) =>
+    comparable(run, linkCase.config.channels, harmless),
+  );
+  return {
+    reference,
+    differences: differences(actual, expected, [
+      'words',
+      'events',
+      'packets',
+      'sends',
+      'readings',
+      'channels',
+    ]),
+  };
+}
