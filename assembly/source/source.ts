@@ -83,7 +83,8 @@ export class Source {
   /** Locations in use, between stretches. */
   get level(): i32 {
     this.release(this.framer.now);
-    return this.fifo.level;
+    // A write goes on to the end of its credit, so its last beat may belong to the next stretch.
+    return this.fifo.level - i32(this.justWrote && this.nextEdge > this.endEdge);
   }
 
   @inline open(end: i64): void {
