@@ -2,6 +2,8 @@
 
 const PAGE_BYTES: usize = 65536;
 const CACHE_LINE: usize = 64;
+/** The SIMD passes may read this far beyond any block. */
+const READ_AHEAD: usize = 64;
 const SIZE_CLASSES = 32;
 const TOP = memory.data(4, 4);
 const FREE_LISTS = memory.data(SIZE_CLASSES * 4, 4);
@@ -15,7 +17,7 @@ export class Arena {
   static take(bytes: usize): usize {
     const start = Arena.top;
     const end = (start + bytes + CACHE_LINE - 1) & ~(CACHE_LINE - 1);
-    const missing = i32((end + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
+    const missing = i32((end + READ_AHEAD + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
     // Growing is slow and detaches the host's views, so grow by a good step.
     if (missing > 0 && memory.grow(max(missing, memory.size() >> 2)) < 0) unreachable();
     store<usize>(TOP, end);

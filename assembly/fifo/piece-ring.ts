@@ -4,7 +4,7 @@ import { Records } from '../base/table';
 import { VECTOR_BYTES } from '../wire/packing';
 import { Piece } from './piece';
 
-const MAX_PIECES = 1024;
+const MAX_PIECES = 512;
 /** Covers the words that are still moving after their location counts as free, and vector overshoot. */
 const SLACK_LOCATIONS = 8;
 
@@ -22,8 +22,8 @@ export class PieceRing {
   tail: i32;
   /** The oldest piece that the read side has not finished with. */
   head: i32;
-  private pieces: Records<Piece>;
-  private mask: i32;
+  pieces: Records<Piece>;
+  mask: i32;
   private freeData: usize;
   private firstData: usize;
   private wrapAt: usize;
@@ -41,7 +41,7 @@ export class PieceRing {
     this.freed = 0;
     this.tail = 0;
     this.head = 0;
-    this.mask = (1 << (32 - clz(pieces + SLACK_LOCATIONS))) - 1;
+    this.mask = (1 << (32 - clz(pieces))) - 1;
     this.freeData = this.firstData;
     this.wrapAt = this.firstData + (locations + SLACK_LOCATIONS) * locationBytes;
   }
@@ -68,11 +68,30 @@ export class PieceRing {
     return piece;
   }
 
+  /** Adds a piece that is complete at once, and returns it for the caller to fill. */
+  @inline append(channel: i32, flags: i32, bytes: i32, readyAt: i64): Piece {
+    const tail = this.tail;
+    const piece = this.at(tail);
+    const data = this.freeData;
+    piece.readyAt = readyAt;
+    piece.data = data;
+    piece.bytes = bytes;
+    piece.flags = u16(flags);
+    piece.channel = u16(channel);
+    this.tail = tail + 1;
+    this.passData(data + bytes);
+    return piece;
+  }
+
   @inline close(piece: Piece, flags: i32, readyAt: i64): void {
     piece.flags |= u16(flags);
     piece.readyAt = readyAt;
-    const end = piece.data + ((piece.bytes + VECTOR_BYTES - 1) & -VECTOR_BYTES);
-    this.freeData = select(this.firstData, end, end >= this.wrapAt);
+    this.passData(piece.data + piece.bytes);
     this.tail++;
+  }
+
+  @inline private passData(end: usize): void {
+    const aligned = (end + VECTOR_BYTES - 1) & -VECTOR_BYTES;
+    this.freeData = select(this.firstData, aligned, aligned >= this.wrapAt);
   }
 }

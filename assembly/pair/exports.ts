@@ -8,7 +8,6 @@ import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Latencies } from '../receive/latencies';
 import { Packet } from '../traffic/packet';
-import { VECTOR_BYTES } from '../wire/packing';
 import { Pair } from './pair';
 
 function toCycles(value: f64): i64 {
@@ -51,7 +50,7 @@ export function pairHasRoom(pair: Pair, channel: i32, size: i32): bool {
 export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
   const queues = pair.scheduler.queues;
   if (!queues.hasRoom(channel, size)) return 0;
-  const packet = Packet.create(channel, Pool.take(size + VECTOR_BYTES), 0, size, pair.now);
+  const packet = Packet.create(channel, Pool.take(size), 0, size, pair.now);
   packet.ownsData = true;
   packet.tag = tag;
   queues.push(packet);

@@ -1,6 +1,6 @@
 import { Pool } from '../base/arena';
 import { Packet } from '../traffic/packet';
-import { Packing, VECTOR_BYTES } from '../wire/packing';
+import { Packing, GROUP_BYTES } from '../wire/packing';
 
 /**
  * What has come out of the Sink for one channel since its last SOP. While it matches the packet expected, it is
@@ -21,9 +21,9 @@ export class Arrival {
   /** Makes room for `more` bytes, rebuilding those that were only compared. */
   keep(more: i32): void {
     const expected = this.expected;
-    const needed = this.bytes + more + VECTOR_BYTES;
+    const needed = this.bytes + more + GROUP_BYTES;
     if (needed <= this.capacity) return;
-    const wanted = expected ? max(needed, expected.size + VECTOR_BYTES) : needed;
+    const wanted = expected ? max(needed, expected.size + GROUP_BYTES) : needed;
     const buffer = Pool.take(wanted);
     if (this.buffer) {
       memory.copy(buffer, this.buffer, this.bytes);

@@ -83,6 +83,21 @@ export class SinkFifo {
     else this.sopsDoneAt = max(this.sopsDoneAt, now - 1) + MIN_SOP_SPACING;
   }
 
+  /** Whether bursts with legal SOP spacing after this SOP, within `headroom`, would each just be a piece. */
+  @inline takesWholeBursts(lastSopAt: i64): bool {
+    return !this.partialBursts && this.headroom > 0 && this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING;
+  }
+
+  /** Catches up after such bursts went straight into the ring. The last of them is still open. */
+  @inline resumeBurst(piece: Piece, locations: i32, lastSopAt: i64): void {
+    this.ring.written += locations;
+    this.piece = piece;
+    this.channel = piece.channel;
+    this.nextFlags = 0;
+    this.burstWords = piece.bytes >> 1;
+    this.sopsDoneAt = max(this.sopsDoneAt, lastSopAt + MIN_SOP_SPACING);
+  }
+
   /** The channel of the last burst. */
   @inline get lastChannel(): i32 {
     return this.channel;

@@ -1,11 +1,12 @@
 import { Counter } from '../abi/counters';
-import { BLOCK_CYCLES } from '../abi/limits';
+import { BLOCK_CYCLES, CREDIT_BYTES, SINK_DELAY_CYCLES } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { Clock, LONG_AGO } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
+import { Piece } from '../fifo/piece';
 import { SenderMode } from '../status/sender';
 import { Block, Run } from '../wire/block';
 import {
@@ -15,6 +16,7 @@ import {
   DIP4_BITS,
   EOP_ABORT,
   EOP_ONE_BYTE,
+  EOP_TWO_BYTES,
   EOPS_BITS,
   IDLE_WORD,
   MIN_SOP_SPACING,
@@ -22,7 +24,7 @@ import {
   SOP_BIT,
   TRAINING_CONTROL,
 } from '../wire/control-word';
-import { Packing, VECTOR_BYTES } from '../wire/packing';
+import { GROUP_BYTES, Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
 import { SinkFifo } from './sink-fifo';
 import { TrainingDetector } from './training-detector';
@@ -81,7 +83,7 @@ export class Sink {
     sink.clock = Clock.create(settings.int(CoreSetting.ClockCycles), settings.int(CoreSetting.ClockEdges));
     sink.fifo = SinkFifo.create(settings.int(CoreSetting.Width));
     sink.training = Arena.make<TrainingDetector>();
-    sink.discard = Arena.take(BLOCK_CYCLES * 2 + VECTOR_BYTES);
+    sink.discard = Arena.take(BLOCK_CYCLES * 2 + GROUP_BYTES);
     sink.configure(settings);
     sink.reset();
     return sink;
@@ -135,6 +137,8 @@ export class Sink {
     this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
     let run = block.next;
     while (this.now < this.stopAt) {
+      if (this.inBurst && run.repeats === 1) run = this.takeBackToBack(run);
+      if (this.now === this.stopAt) break;
       if (run.repeats > 0) this.takeControls(run);
       if (run.repeats > 0) continue;
       if (run.dataWords > 0 && this.now < this.stopAt) this.takeData(run);
@@ -169,6 +173,74 @@ export class Sink {
     this.parityErrors = 0;
     this.training.clear();
     this.stopAt = this.now + 1;
+  }
+
+  /**
+   * The busy bus: whole, faultless bursts with one payload control word between them, while the FIFO surely has
+   * room. Returns the first run that is anything else, untouched.
+   */
+  private takeBackToBack(first: Run): Run {
+    const fifo = this.fifo;
+    const open = fifo.piece;
+    if (!open || !this.isUntroubled) return first;
+    const ring = fifo.ring;
+    const shift = fifo.beatShift;
+    const stopAt = this.stopAt;
+    const headroom = fifo.headroom;
+    let piece: Piece = open;
+    let run = first;
+    let room = headroom;
+    let now = this.now;
+    let sum = this.sum;
+    let lastSopAt = this.lastSopAt;
+    let lastWord = this.lastControl;
+    do {
+      const word = run.control;
+      const words = run.dataWords;
+      const locations = ((words - 1) >> shift) + 1;
+      if (run.repeats !== 1) break;
+      if (!(word & PAYLOAD_BIT)) break;
+      if (u32(locations - 1) >= u32(room)) break;
+      if (now + words >= stopAt) break;
+      if (Dip4.code(sum, word) !== (word & DIP4_BITS)) break;
+      // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
+      const normalEnd = i32(word & EOP_TWO_BYTES) / EOP_TWO_BYTES;
+      const lowBit = i32(word & EOP_ABORT) / EOP_ABORT;
+      if ((normalEnd - 1) & (lowBit | (piece.bytes & (CREDIT_BYTES - 1)))) break;
+      const sop = i32(word & SOP_BIT) / SOP_BIT;
+      if (sop & i32(now - lastSopAt < MIN_SOP_SPACING)) break;
+
+      lastSopAt = select(now, lastSopAt, sop);
+      lastWord = word;
+      room -= locations;
+      piece.bytes -= lowBit;
+      ring.close(piece, normalEnd * Flag.Eop, now + SINK_DELAY_CYCLES);
+      piece = ring.open((word & ADDRESS_BITS) >> ADDRESS_SHIFT, sop * Flag.Sop);
+      piece.busAt = now + 1;
+      piece.bytes = words << 1;
+      now += words + 1;
+      sum = Packing.swapWords(piece.data, run.data, words, 0);
+      run = run.following;
+    } while (now < stopAt);
+    if (run === first) return first;
+
+    fifo.resumeBurst(piece, headroom - room, lastSopAt > this.lastSopAt ? lastSopAt : LONG_AGO);
+    this.now = now;
+    this.sum = sum;
+    this.lastSopAt = lastSopAt;
+    this.lastControl = lastWord;
+    this.parityErrors = 0;
+    return run;
+  }
+
+  /** The open burst is a normal one, and nothing out of the ordinary is pending. */
+  @inline private get isUntroubled(): bool {
+    return (
+      this.state === SinkState.SyncData &&
+      (this.lastControl & PAYLOAD_BIT) !== 0 &&
+      this.lastControlFlag === 0 &&
+      this.fifo.takesWholeBursts(this.lastSopAt)
+    );
   }
 
   @inline private takeControls(run: Run): void {

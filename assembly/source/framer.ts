@@ -114,10 +114,68 @@ export class Framer {
     while (this.now < end) {
       if (this.wordsLeft > 0) this.sendData(0, 0, end);
       else if (trainer.active) this.now = trainer.send(this.block, this.budget, this.now, end);
-      else if (this.next !== this.fifo.tail) this.offer(this.fifo.at(this.next), end);
-      else if (writerDone) this.wait(NEVER, NEVER, end);
+      else if (this.next !== this.fifo.tail) {
+        if (!this.sendBackToBack(end)) this.offer(this.fifo.at(this.next), end);
+      } else if (writerDone) this.wait(NEVER, NEVER, end);
       else return;
     }
+  }
+
+  /** The busy bus: whole bursts with one control word between them. Returns whether it sent any. */
+  private sendBackToBack(end: i64): bool {
+    if (this.idleRequest || this.ending & DIP4_BITS) return false;
+    const fifo = this.fifo;
+    const block = this.block;
+    const trainAt = this.trainer.startAt;
+    const first = this.next;
+    let next = first;
+    let now = this.now;
+    let sum = this.sum;
+    let ending = this.ending;
+    let padBytes = 0;
+    do {
+      const piece = fifo.at(next);
+      const flags: u32 = piece.flags;
+      const bytes = piece.bytes;
+      const words = (bytes + 1) >> 1;
+      const busAt = now + 1;
+      if (flags & ~(Flag.Sop | Flag.Eop)) break;
+      if (piece.readyAt > now) break;
+      if (now >= trainAt) break;
+      if (busAt + words > end) break;
+      const times = piece.times;
+      let control = PAYLOAD_BIT | (u32(piece.channel) << ADDRESS_SHIFT) | ending;
+      if (flags & Flag.Sop) {
+        if (now < this.nextSopAt) break;
+        this.nextSopAt = now + MIN_SOP_SPACING;
+        control |= SOP_BIT;
+        if (times) times.firstWordAt = busAt;
+      }
+      now = busAt + words;
+      piece.busAt = busAt;
+      ending = 0;
+      if (flags & Flag.Eop) {
+        ending = Framer.normalEnding(bytes);
+        padBytes += bytes & 1;
+        if (times) times.endAt = now;
+      }
+      sum = Packing.swapWords(block.reserve(control | Dip4.code(sum, control), 1, words), piece.data, words, 0);
+    } while (++next !== fifo.tail);
+    if (next === first) return false;
+
+    this.budget.add(Counter.ControlCycles, next - first);
+    this.budget.add(Counter.PadBytes, padBytes);
+    this.next = next;
+    this.now = now;
+    this.payloadEndAt = now;
+    this.sum = sum;
+    this.ending = ending;
+    this.inBurst = true;
+    return true;
+  }
+
+  @inline private static normalEnding(bytes: i32): u32 {
+    return select(EOP_ONE_BYTE, EOP_TWO_BYTES, bytes & 1);
   }
 
   @inline private offer(piece: Piece, end: i64): void {
@@ -159,12 +217,12 @@ export class Framer {
     if (!(flags & Flag.Eop)) return;
     if (times) times.endAt = busAt + words;
     this.budget.add(Counter.PadBytes, bytes & 1);
-    let ending: u32 = bytes & 1 ? EOP_ONE_BYTE : EOP_TWO_BYTES;
+    let ending = Framer.normalEnding(bytes);
     if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;
     this.ending = ending;
   }
 
-  @inline private sendData(control: u32, controlWords: i32, end: i64): void {
+  private sendData(control: u32, controlWords: i32, end: i64): void {
     const dataAt = this.now + controlWords;
     const words = i32(min(i64(this.wordsLeft), end - dataAt));
     const to = this.block.reserve(control, controlWords, words);

@@ -44,6 +44,11 @@ export class Segmenter {
     this.chainLeft = 0;
   }
 
+  /** No piece is open, and a burst is always one piece. */
+  @inline get isBetweenBursts(): bool {
+    return this.piece === null && !this.chains;
+  }
+
   /** Whether a beat must end the open piece before it is stored. */
   @inline interrupts(channel: i32, sop: i32): bool {
     const piece = this.piece;

@@ -1,5 +1,5 @@
 import { Counter } from '../abi/counters';
-import { CREDIT_BYTES, FIFO_LOCATIONS } from '../abi/limits';
+import { CREDIT_BYTES, FIFO_LOCATIONS, SOURCE_DELAY_CYCLES } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
@@ -72,7 +72,7 @@ export class Source {
   }
 
   resetFifo(): void {
-    this.fifo.reset(this.fullLevel, this.fullLevel, CREDIT_BYTES);
+    this.fifo.reset(this.fullLevel + 2, this.fullLevel, CREDIT_BYTES);
     this.segmenter.reset();
     this.framer.abandonPieces();
     this.freedBeforeHead = 0;
@@ -106,7 +106,7 @@ export class Source {
    * Writes a beat at each edge from `edge`, which must be ready: `from` XOR a repeating key. Returns how many
    * of the bytes went in; `flags` marks the first with Sop and the last with Eop, Abort or Dip4Err.
    */
-  @inline write(
+  write(
     edge: i64,
     channel: i32,
     flags: i32,
@@ -117,14 +117,13 @@ export class Source {
   ): i32 {
     const segmenter = this.segmenter;
     const beatShift = this.beatShift;
-    if ((this.fullLevel - this.fifo.level) * CREDIT_BYTES < bytes) this.release(this.clock.cycleOf(edge));
-    const room = (this.fullLevel - this.fifo.level) * CREDIT_BYTES;
-    const beforeEnd = ((i32(this.endEdge - edge) << beatShift) + CREDIT_BYTES - 1) & -CREDIT_BYTES;
+    const wanted = (min(bytes, i32(this.endEdge - edge) << beatShift) + CREDIT_BYTES - 1) >> 4;
+    const fitting = this.fifo.level + wanted <= this.fullLevel ? wanted : this.locationsBeforeStall(edge, wanted);
 
     if (segmenter.interrupts(channel, flags & Flag.Sop)) segmenter.interrupt(this.clock.cycleOf(edge));
     const piece = segmenter.pieceFor(channel, flags & Flag.Sop, times);
     const space = segmenter.capacity - piece.bytes;
-    const taken = min(min(bytes, space), min(room, beforeEnd));
+    const taken = min(min(bytes, space), fitting * CREDIT_BYTES);
     Packing.fill(piece.data + piece.bytes, from, key, taken);
     segmenter.grow(piece, taken);
 
@@ -134,6 +133,32 @@ export class Source {
     this.nextEdge = lastEdge + 1;
     this.justWrote = true;
     return taken;
+  }
+
+  /** Whether `writeBurst` may be used from this edge on. */
+  @inline takesBursts(edge: i64): bool {
+    if (edge > this.nextEdge) this.pause();
+    return !this.almostFull && this.segmenter.isBetweenBursts;
+  }
+
+  /** Whether these locations can be written from `edge` on, within the stretch and with TREADY high throughout. */
+  @inline fits(edge: i64, locations: i32): bool {
+    if (edge + (locations << 1) > this.endEdge) return false;
+    if (this.fifo.level + locations <= this.fullLevel) return true;
+    return this.locationsBeforeStall(edge, locations) === locations;
+  }
+
+  /** `write` for a whole burst that `fits`: one of full length, or the end of a packet. Returns the next edge. */
+  @inline writeBurst(edge: i64, channel: i32, flags: i32, times: BusTimes, from: usize, key: u32, bytes: i32): i64 {
+    const fifo = this.fifo;
+    const lastEdge = edge + ((bytes - 1) >> this.beatShift);
+    const piece = fifo.append(channel, flags, bytes, this.clock.cycleOf(lastEdge) + SOURCE_DELAY_CYCLES);
+    piece.times = times;
+    fifo.written += (bytes + CREDIT_BYTES - 1) >> 4;
+    this.nextEdge = lastEdge + 1;
+    this.justWrote = true;
+    Packing.fill(piece.data, from, key, bytes);
+    return lastEdge + 1;
   }
 
   /** Writes one beat as the pins give it, legal or not. In `signals` Sop is SOP, Eop is TLAST and Abort is ERR. */
@@ -206,8 +231,15 @@ export class Source {
     let freed = this.freedBeforeHead;
     let head = fifo.head;
     let partly: i64 = 0;
-    for (; this.isFramed(head); head++) {
-      const piece = fifo.at(head);
+    let framed = this.framer.next;
+    const pieces = fifo.pieces;
+    const mask = fifo.mask;
+    for (; ; head++) {
+      if (head === framed) {
+        if (!this.isFramed(head)) break;
+        framed = this.framer.next;
+      }
+      const piece = pieces.at(head & mask);
       const locations = i64((piece.bytes + CREDIT_BYTES - 1) >> 4);
       const begun = (cycle - piece.busAt + CREDIT_WORDS - 1) >> 3;
       if (begun < locations) {
@@ -219,6 +251,30 @@ export class Source {
     fifo.head = head;
     fifo.freed = freed + partly;
     this.freedBeforeHead = freed;
+  }
+
+  /** How many of these locations go in from `edge` on before TREADY falls. Each needs an older one to be freed. */
+  private locationsBeforeStall(edge: i64, wanted: i32): i32 {
+    const fifo = this.fifo;
+    const clock = this.clock;
+    this.release(clock.cycleOf(edge));
+    let fitting = this.fullLevel - fifo.level;
+    if (fitting >= wanted) return wanted;
+    if (fitting <= 0) return 0;
+    const edgeShift = 4 - this.beatShift;
+    let awaited = i32(fifo.freed - this.freedBeforeHead);
+    for (let index = fifo.head; this.isFramed(index); index++) {
+      const piece = fifo.at(index);
+      const locations = (piece.bytes + CREDIT_BYTES - 1) >> 4;
+      let sentAt = piece.busAt + awaited * CREDIT_WORDS;
+      for (; awaited < locations; awaited++) {
+        if (sentAt >= clock.cycleOf(edge + (fitting << edgeShift))) return fitting;
+        if (++fitting === wanted) return wanted;
+        sentAt += CREDIT_WORDS;
+      }
+      awaited = 0;
+    }
+    return fitting;
   }
 
   /** The first cycle that starts with `count` locations freed. */

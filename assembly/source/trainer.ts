@@ -4,8 +4,8 @@ import { Table } from '../base/table';
 import { Block } from '../wire/block';
 import { TRAINING_CONTROL, TRAINING_HALF, TRAINING_WORDS } from '../wire/control-word';
 
-/** Ten F000 words, and slack to the end of a vector. Their DIP-4 sum is zero. */
-const DATA_HALF = memory.data<u64>([0xf000f000f000f000, 0xf000f000f000f000, 0xf000f000, 0, 0], 16);
+/** Ten F000 words. Their DIP-4 sum is zero. */
+const DATA_HALF = memory.data<u64>([0xf000f000f000f000, 0xf000f000f000f000, 0xf000f000], 16);
 
 /** Decides when the Source trains, and sends the patterns. */
 @unmanaged

@@ -7,7 +7,6 @@ import { counters } from '../base/journal';
 import { GOLDEN, Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records, Table } from '../base/table';
-import { VECTOR_BYTES } from '../wire/packing';
 import { Packet } from './packet';
 import { SendQueues } from './send-queues';
 import { Stream } from './stream';
@@ -46,7 +45,7 @@ export class Generator {
 
     const random = Random.create(generator.seed, NOISE_GENERATOR);
     generator.noiseBytes = link.int(LinkSetting.LargestGenerated);
-    generator.noise = Arena.take(generator.noiseBytes + VECTOR_BYTES);
+    generator.noise = Arena.take(generator.noiseBytes);
     for (let i = 0; i < generator.noiseBytes; i += 4) store<u32>(generator.noise + i, random.draw());
     random.start(generator.seed, KEY_GENERATOR);
     generator.keys = Table.make<u32>(queues.channels);

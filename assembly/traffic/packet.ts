@@ -1,7 +1,7 @@
 import { Pool } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { BusTimes } from '../fifo/piece';
-import { Packing, VECTOR_BYTES } from '../wire/packing';
+import { Packing } from '../wire/packing';
 
 /** A packet from when it is offered until it is accounted for. Its bytes are `data` XOR a repeating `key`. */
 @unmanaged
@@ -38,7 +38,7 @@ export class Packet extends BusTimes {
   }
 
   @inline release(): void {
-    if (this.ownsData) Pool.give(this.data, this.size + VECTOR_BYTES);
+    if (this.ownsData) Pool.give(this.data, this.size);
     Pool.give(changetype<usize>(this), offsetof<Packet>());
   }
 

@@ -39,6 +39,7 @@ export class Scheduler {
   /** The channel picked last, and the further turns that its weight allows. */
   private channel: i32;
   private turnsLeft: i32;
+  private unweighted: bool;
   // The chunk under way.
   private packet: Packet;
   private data: usize;
@@ -65,6 +66,8 @@ export class Scheduler {
     scheduler.weights = Table.make<u8>(channels);
     for (let i = 0; i < channels; i++)
       scheduler.weights.put(i, u8(link.int(LinkSetting.ChannelPairs + 2 * i)));
+    scheduler.unweighted = true;
+    for (let i = 0; i < channels; i++) if (scheduler.weights.at(i) > 1) scheduler.unweighted = false;
     return scheduler;
   }
 
@@ -90,6 +93,8 @@ export class Scheduler {
     let edge = this.edge;
     while (edge < endEdge) {
       if (this.bytesLeft === 0) {
+        if (this.unweighted && source.takesBursts(edge)) edge = this.writeWholeBursts(edge);
+        if (edge >= endEdge) break;
         const now = source.clock.cycleOf(edge);
         this.takeNews(now);
         if (!this.pick(now)) {
@@ -116,6 +121,41 @@ export class Scheduler {
     }
     this.edge = edge;
     this.takeNews(end - 1);
+  }
+
+  /** The busy link: each next channel has credit for a whole burst, which the FIFO takes without a stall. */
+  private writeWholeBursts(firstEdge: i64): i64 {
+    if (this.abortsOwed | this.dip4ErrorsOwed) return firstEdge;
+    const source = this.source;
+    const queues = this.queues;
+    const credits = this.credits;
+    const burstBytes = this.burstLen * CREDIT_BYTES;
+    const newsAt = min(this.generator.nextArrivalAt, this.changes.nextAt);
+    let edge = firstEdge;
+    while (edge < source.endEdge) {
+      const now = source.clock.cycleOf(edge);
+      if (now >= newsAt) break;
+      const channel = queues.candidateAfter(this.channel);
+      if (channel < 0) break;
+      const queue = queues.at(channel);
+      const packet = changetype<Packet>(queue.head);
+      const picked = queue.picked;
+      const bytesLeft = packet.size - picked;
+      const bytes = min(bytesLeft, burstBytes);
+      const cost = (bytes + CREDIT_BYTES - 1) >> 4;
+      const account = credits.of(channel, now);
+      if (account.credit < cost) break;
+      if (!source.fits(edge, cost)) break;
+
+      account.credit -= cost;
+      this.channel = channel;
+      packet.sentAt = min(packet.sentAt, now);
+      queue.picked = picked + bytes;
+      const flags = (i32(picked === 0) * Flag.Sop) | (i32(bytes === bytesLeft) * Flag.Eop);
+      edge = source.writeBurst(edge, channel, flags, packet, packet.data + picked, packet.key, bytes);
+      if (bytes === bytesLeft) this.retire(packet, now);
+    }
+    return edge;
   }
 
   /** Passes idle time. */

@@ -65,6 +65,18 @@ export class SendQueues {
     return this.queues.at(channel);
   }
 
+  /** The next candidate around the ring, this one last; -1 if there is none. */
+  @inline candidateAfter(channel: i32): i32 {
+    const next = select(0, channel + 1, channel + 1 === this.channels);
+    return this.candidates.has(next) ? next : this.searchCandidates(next);
+  }
+
+  private searchCandidates(from: i32): i32 {
+    let channel = this.candidates.next(from, this.channels);
+    if (channel >= this.channels) channel = this.candidates.next(0, this.channels);
+    return channel < this.channels ? channel : -1;
+  }
+
   @inline hasRoom(channel: i32, size: i32): bool {
     const held = this.at(channel).chargedBytes;
     return held === 0 || max(size, MIN_CHARGE_BYTES) <= this.limitBytes - held;

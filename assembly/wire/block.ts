@@ -2,7 +2,7 @@ import { BLOCK_CYCLES } from '../abi/limits';
 import { Arena } from '../base/arena';
 import { Table } from '../base/table';
 import { CTL_BIT } from './control-word';
-import { VECTOR_BYTES } from './packing';
+import { GROUP_BYTES, VECTOR_BYTES } from './packing';
 
 /** One control word, `repeats` times (perhaps none), then `dataWords` data words (perhaps none). */
 @unmanaged
@@ -34,7 +34,7 @@ export class Block {
   static create(): Block {
     const block = Arena.make<Block>();
     block.firstRun = changetype<Run>(Arena.take(BLOCK_CYCLES * offsetof<Run>()));
-    block.firstData = Arena.take(BLOCK_CYCLES * VECTOR_BYTES);
+    block.firstData = Arena.take(BLOCK_CYCLES * VECTOR_BYTES + GROUP_BYTES);
     block.clear();
     return block;
   }

@@ -1,10 +1,12 @@
-// The SIMD passes over payload. Each reads and writes whole vectors, so buffers need 16 bytes of slack.
+// The SIMD passes over payload. They work on groups of four vectors, masking the last, so that a packet of up
+// to 64 bytes needs no loop. They read and write up to a group beyond the bytes asked for.
 import { Dip4 } from './parity';
 
 export const VECTOR_BYTES = 16;
+export const GROUP_BYTES = 64;
 
-/** Sixteen FF then sixteen 00: a window on it keeps the first n bytes of a vector. */
-const KEEP = memory.data<i64>([-1, -1, 0, 0], 32);
+/** A group of FF, then a group of 00: a window on it keeps the first n bytes of a group. */
+const KEEP = memory.data<i64>([-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0], 64);
 
 export class Packing {
   /**
@@ -13,48 +15,83 @@ export class Packing {
    *     FIFO bytes   b0 b1 | b2 b3 | ...     TDATA[7:0] is the first byte
    *     bus words    b1 b0 | b3 b2 | ...     in memory, since it rides on bits 15:8
    */
-  @inline static swapWords(to: usize, from: usize, words: i32, sum: u32): u32 {
-    const last = usize((words * 2 - 1) & -VECTOR_BYTES);
-    let lanes = Packing.keep(v128.load(from + last), words * 2 - i32(last));
-    v128.store(to + last, Packing.swap(lanes));
-    for (let at: usize = 0; at < last; at += VECTOR_BYTES) {
-      const vector = v128.load(from + at);
-      lanes = v128.xor(lanes, vector);
-      v128.store(to + at, Packing.swap(vector));
+  @inline static swapWords(target: usize, source: usize, words: i32, sum: u32): u32 {
+    let to = target;
+    let from = source;
+    let left = words << 1;
+    let lanes = i32x4.splat(0);
+    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
+      const group = Packing.swapGroup(to, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48));
+      lanes = v128.xor(lanes, group);
+      to += GROUP_BYTES;
+      from += GROUP_BYTES;
     }
-    return Dip4.addData(sum, lanes, words);
+    const keep = KEEP + GROUP_BYTES - left;
+    const last = Packing.swapGroup(
+      to,
+      v128.and(v128.load(from), v128.load(keep)),
+      v128.and(v128.load(from, 16), v128.load(keep, 16)),
+      v128.and(v128.load(from, 32), v128.load(keep, 32)),
+      v128.and(v128.load(from, 48), v128.load(keep, 48)),
+    );
+    return Dip4.addData(sum, v128.xor(lanes, last), words);
   }
 
-  /** Writes `from` XOR a repeating key, and zeros to the end of the last vector. */
-  @inline static fill(to: usize, from: usize, key: u32, bytes: i32): void {
+  /** Writes `source` XOR a repeating key, and then a zero, which pads an odd length. */
+  @inline static fill(target: usize, source: usize, key: u32, bytes: i32): void {
     const keys = i32x4.splat(key);
-    const last = usize((bytes - 1) & -VECTOR_BYTES);
-    for (let at: usize = 0; at < last; at += VECTOR_BYTES) {
-      v128.store(to + at, v128.xor(v128.load(from + at), keys));
-    }
-    v128.store(to + last, Packing.keep(v128.xor(v128.load(from + last), keys), bytes - i32(last)));
+    const end = target + bytes;
+    let to = target;
+    let from = source;
+    do {
+      v128.store(to, v128.xor(v128.load(from), keys));
+      v128.store(to, v128.xor(v128.load(from, 16), keys), 16);
+      v128.store(to, v128.xor(v128.load(from, 32), keys), 32);
+      v128.store(to, v128.xor(v128.load(from, 48), keys), 48);
+      to += GROUP_BYTES;
+      from += GROUP_BYTES;
+    } while (to < end);
+    store<u8>(end, 0);
   }
 
-  /** Whether `actual` holds what `fill` would write. */
-  @inline static matches(actual: usize, from: usize, key: u32, bytes: i32): bool {
+  /** Whether `received` holds `source` XOR a repeating key. */
+  @inline static matches(received: usize, source: usize, key: u32, bytes: i32): bool {
     const keys = i32x4.splat(key);
-    const last = usize((bytes - 1) & -VECTOR_BYTES);
-    let differing = Packing.keep(Packing.difference(actual + last, from + last, keys), bytes - i32(last));
-    for (let at: usize = 0; at < last; at += VECTOR_BYTES) {
-      differing = v128.or(differing, Packing.difference(actual + at, from + at, keys));
+    let actual = received;
+    let from = source;
+    let left = bytes;
+    let wrong = i32x4.splat(0);
+    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
+      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual), v128.load(from)), keys));
+      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 16), v128.load(from, 16)), keys));
+      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 32), v128.load(from, 32)), keys));
+      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 48), v128.load(from, 48)), keys));
+      actual += GROUP_BYTES;
+      from += GROUP_BYTES;
     }
-    return !v128.any_true(differing);
+    const keep = KEEP + GROUP_BYTES - left;
+    wrong = Packing.addWrong(wrong, v128.load(actual), v128.load(from), keys, v128.load(keep));
+    wrong = Packing.addWrong(wrong, v128.load(actual, 16), v128.load(from, 16), keys, v128.load(keep, 16));
+    wrong = Packing.addWrong(wrong, v128.load(actual, 32), v128.load(from, 32), keys, v128.load(keep, 32));
+    wrong = Packing.addWrong(wrong, v128.load(actual, 48), v128.load(from, 48), keys, v128.load(keep, 48));
+    return !v128.any_true(wrong);
   }
 
-  @inline private static difference(actual: usize, from: usize, keys: v128): v128 {
-    return v128.xor(v128.xor(v128.load(actual), v128.load(from)), keys);
+  @inline private static addWrong(wrong: v128, actual: v128, source: v128, keys: v128, keep: v128): v128 {
+    return v128.or(wrong, v128.and(v128.xor(v128.xor(actual, source), keys), keep));
   }
 
-  @inline private static keep(vector: v128, bytes: i32): v128 {
-    return v128.and(vector, v128.load(KEEP + VECTOR_BYTES - bytes));
+  /** Stores four vectors with their bytes swapped, and returns their XOR. */
+  @inline private static swapGroup(to: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+    v128.store(to, Packing.swap(a));
+    v128.store(to, Packing.swap(b), 16);
+    v128.store(to, Packing.swap(c), 32);
+    v128.store(to, Packing.swap(d), 48);
+    return v128.xor(v128.xor(a, b), v128.xor(c, d));
   }
 
+  // V8 makes one instruction of this swizzle, and five of the same shuffle.
   @inline private static swap(vector: v128): v128 {
-    return i8x16.shuffle(vector, vector, 1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14);
+    return i8x16.swizzle(vector, i8x16(1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14));
   }
 }
