@@ -59,6 +59,7 @@ export class Pair {
       assembler.origins = forwarder.origins;
     }
     if (link.flag(LinkSetting.KeepPackets)) assembler.deliveries = Deliveries.create();
+    assembler.buffersAll = loopback || assembler.deliveries !== null;
     if (link.flag(LinkSetting.LogEvents)) events.enable();
     first.lines.tracing = link.flag(LinkSetting.TraceWords);
 

@@ -40,9 +40,4 @@ export class Arrival {
     for (let i = 0; i < this.bytes; i++) sum = sum * 31 + load<u8>(this.buffer + i);
     return sum;
   }
-
-  /** Whether it began where this packet did. SOPs are 8 cycles apart, and deskew may shift a word or two. */
-  @inline beganAs(packet: Packet): bool {
-    return u64(this.startedAt - packet.firstWordAt + 3) < 7;
-  }
 }

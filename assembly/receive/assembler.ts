@@ -24,6 +24,8 @@ export class Assembler {
   deliveries: Deliveries | null;
   /** Null unless the packets crossed two buses. */
   origins: Origins | null;
+  /** Set with either of those: no piece is then taken by comparison alone. */
+  buffersAll: bool;
   private sent: SendQueues;
 
   static create(sent: SendQueues): Assembler {
@@ -35,29 +37,7 @@ export class Assembler {
   }
 
   @inline take(piece: Piece, now: i64): void {
-    const arrival = this.arrivals.at(piece.channel);
-    const flags = piece.flags;
-    if (flags & Flag.Sop) {
-      if (arrival.bytes > 0) this.giveUp(arrival, now);
-      this.begin(arrival, piece);
-    }
-    const expected = arrival.expected;
-    const offset = arrival.bytes;
-    const bytes = offset + piece.bytes;
-    if (
-      expected &&
-      !(flags & Flag.Errors) &&
-      (flags & Flag.Eop ? bytes === expected.size : bytes < expected.size) &&
-      !this.deliveries &&
-      Packing.matches(piece.data, expected.data + offset, expected.key, piece.bytes)
-    ) {
-      arrival.bytes = bytes;
-      if (!(flags & Flag.Eop)) return;
-      this.stir(now, bytes, piece.channel, expected.identity);
-      this.checker.deliverOldest(expected, now);
-      arrival.bytes = 0;
-      arrival.expected = null;
-    } else this.collect(arrival, piece, now);
+    if (!this.takeExpected(piece, now)) this.collect(piece, now);
   }
 
   /** Completes the packets whose EOP has not come. */
@@ -66,15 +46,45 @@ export class Assembler {
       if (this.arrivals.at(i).bytes > 0) this.giveUp(this.arrivals.at(i), now);
   }
 
-  @inline private begin(arrival: Arrival, piece: Piece): void {
-    const origins = this.origins;
-    const oldest = this.sent.at(piece.channel).oldest;
-    arrival.startedAt = origins ? origins.trace(piece.busAt) : piece.busAt;
-    arrival.flags = 0;
-    arrival.expected = oldest && arrival.beganAs(oldest) && !oldest.accounted ? oldest : null;
+  /** Takes a piece that is just what the channel's oldest packet has next, with no copy. Anything else is left alone. */
+  @inline private takeExpected(piece: Piece, now: i64): bool {
+    const flags: u32 = piece.flags;
+    if (flags & Flag.Errors) return false;
+    if (this.buffersAll) return false;
+    const arrival = this.arrivals.at(piece.channel);
+    const queue = this.sent.at(piece.channel);
+    const packet = queue.oldest;
+    if (!packet) return false;
+    const offset = arrival.bytes;
+    if (flags & Flag.Sop) {
+      if (offset | i32(packet.accounted)) return false;
+      if (!packet.beganAt(piece.busAt)) return false;
+    } else if (arrival.expected !== packet) return false;
+    const bytes = offset + piece.bytes;
+    if (bytes > packet.size) return false;
+    if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;
+
+    if (flags & Flag.Eop) {
+      if (bytes < packet.size) return false;
+      arrival.bytes = 0;
+      arrival.expected = null;
+      this.stir(now, bytes, piece.channel, packet.identity);
+      this.checker.deliverOldest(queue, packet, now);
+    } else {
+      arrival.bytes = bytes;
+      arrival.expected = packet;
+      arrival.startedAt = packet.firstWordAt;
+    }
+    return true;
   }
 
-  private collect(arrival: Arrival, piece: Piece, now: i64): void {
+  private collect(piece: Piece, now: i64): void {
+    const arrival = this.arrivals.at(piece.channel);
+    if (piece.flags & Flag.Sop) {
+      const origins = this.origins;
+      if (arrival.bytes > 0) this.giveUp(arrival, now);
+      arrival.startedAt = origins ? origins.trace(piece.busAt) : piece.busAt;
+    }
     if (arrival.bytes + piece.bytes > MAX_ARRIVAL_BYTES) this.giveUp(arrival, now);
     if (arrival.bytes === 0 && !(piece.flags & Flag.Sop)) {
       arrival.startedAt = piece.busAt;
@@ -103,6 +113,7 @@ export class Assembler {
     arrival.buffer = 0;
     arrival.capacity = 0;
     arrival.bytes = 0;
+    arrival.flags = 0;
   }
 
   @inline private stir(now: i64, bytes: i32, channel: i32, content: u32): void {

@@ -48,8 +48,7 @@ export class Checker {
   }
 
   /** The channel's oldest packet has come intact. */
-  @inline deliverOldest(packet: Packet, now: i64): void {
-    const queue = this.sent.at(packet.channel);
+  @inline deliverOldest(queue: SendQueue, packet: Packet, now: i64): void {
     this.countDelivered(queue, packet, now);
     // A fault can end a packet early at the Sink and leave the bytes right, while the Source still has it.
     if (!packet.hasLeft) {
@@ -89,11 +88,11 @@ export class Checker {
   @inline private countDelivered(queue: SendQueue, packet: Packet, now: i64): void {
     const tally = queue.counters;
     const latency = now - packet.sentAt;
-    const first = tally.at(ChannelCounter.LatencyMax) === 0;
     tally.add(ChannelCounter.PacketsDelivered, 1);
     tally.add(ChannelCounter.BytesDelivered, packet.size);
     tally.add(ChannelCounter.LatencySum, latency);
-    if (first || latency < tally.at(ChannelCounter.LatencyMin)) tally.put(ChannelCounter.LatencyMin, latency);
+    // A minimum of 0 means none yet, and wraps to the largest number.
+    if (u64(latency) <= u64(tally.at(ChannelCounter.LatencyMin) - 1)) tally.put(ChannelCounter.LatencyMin, latency);
     if (latency > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, latency);
     this.latencies.record(packet.channel, latency);
   }

@@ -51,6 +51,8 @@ export class Reader {
     let edge = this.edge;
     let underWay = this.underWay;
     while (fifo.ring.hasClosed) {
+      if (!underWay && queues.flowFreely) edge = this.readFreely(edge, endEdge);
+      if (!fifo.ring.hasClosed) break;
       const piece = fifo.oldest;
       if (!underWay) {
         const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now));
@@ -73,5 +75,31 @@ export class Reader {
     this.edge = underWay ? edge : endEdge;
     this.underWay = underWay;
     this.now = end;
+  }
+
+  /** While no queue can hold anything up: reads the pieces that end before `endEdge`, and returns the next edge. */
+  private readFreely(firstEdge: i64, endEdge: i64): i64 {
+    const fifo = this.sink.fifo;
+    const ring = fifo.ring;
+    const clock = this.sink.clock;
+    let edge = firstEdge;
+    let head = ring.head;
+    let locations = 0;
+    // A piece that has waited for the reader may be too old for the clock, and is ready anyway.
+    const longAgo = this.now;
+    do {
+      const piece = ring.at(head);
+      const beats = fifo.beatsOf(piece);
+      const nextEdge = max(edge, clock.firstEdge(max(piece.readyAt, longAgo))) + beats;
+      if (nextEdge > endEdge) break;
+      edge = nextEdge;
+      locations += (beats + 1) >> 1;
+      this.queues.pass(piece.channel, piece.bytes);
+      this.assembler.take(piece, clock.cycleOf(edge - 1));
+    } while (++head !== ring.tail);
+    if (head === ring.head) return edge;
+    this.queues.passedUntil = clock.cycleOf(edge - 1) + 1;
+    fifo.readPieces(head - ring.head, locations);
+    return edge;
   }
 }

@@ -16,11 +16,11 @@ const UNLIMITED: f64 = 1152921504606846976;
 export class ReceiveQueue {
   changedAt: i64;
   level: f64;
-  peak: f64;
   /** What it loses in a cycle now, and when nothing holds it. */
   rate: f64;
   drainRate: f64;
   stalledUntil: i64;
+  peakBytes: i32;
   paused: bool;
 
   @inline levelAt(now: i64): f64 {
@@ -40,6 +40,8 @@ export class ReceiveQueue {
 export class ReceiveQueues {
   /** The first cycle at which a stall ends. */
   nextReleaseAt: i64;
+  /** The cycle after the last one in which bytes passed straight through. */
+  passedUntil: i64;
   private capacity: f64;
   private low: f64;
   private high: f64;
@@ -114,8 +116,19 @@ export class ReceiveQueues {
     const level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
     queue.level = level;
     queue.changedAt = now;
-    if (level > queue.peak) queue.peak = level;
+    if (level > f64(queue.peakBytes) * UNITS_PER_BYTE) queue.peakBytes = i32(Math.ceil(level / UNITS_PER_BYTE));
     if (this.canFill) this.reportedEmpty = false;
+  }
+
+  /** Every queue is empty at the start of each cycle. */
+  @inline get flowFreely(): bool {
+    return !this.canFill && this.reportedEmpty;
+  }
+
+  /** `add` while they flow freely. The caller then sets `passedUntil`. */
+  @inline pass(channel: i32, bytes: i32): void {
+    const queue = this.queues.at(channel);
+    if (bytes > queue.peakBytes) queue.peakBytes = bytes;
   }
 
   /** Writes each queue's status into the Sink. */
@@ -139,7 +152,7 @@ export class ReceiveQueues {
 
   /** The cycle from which all are empty, if nothing more comes. */
   get emptyAt(): i64 {
-    let at: i64 = 0;
+    let at = this.passedUntil;
     for (let i = 0; i < this.channels; i++) at = max(at, this.queues.at(i).fallsToAt(0));
     return at;
   }
@@ -149,6 +162,6 @@ export class ReceiveQueues {
   }
 
   peakBytes(channel: i32): f64 {
-    return Math.ceil(this.queues.at(channel).peak / UNITS_PER_BYTE);
+    return f64(this.queues.at(channel).peakBytes);
   }
 }

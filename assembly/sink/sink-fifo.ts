@@ -166,8 +166,12 @@ export class SinkFifo {
 
   /** Notes that the last of the oldest piece's `beats` has been read. */
   @inline readWholly(beats: i32): void {
-    this.freedBeforeHead += (beats + 1) >> 1;
-    this.ring.head++;
+    this.readPieces(1, (beats + 1) >> 1);
+  }
+
+  @inline readPieces(pieces: i32, locations: i32): void {
+    this.freedBeforeHead += locations;
+    this.ring.head += pieces;
     this.readPartly(0);
   }
 

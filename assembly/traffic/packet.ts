@@ -47,6 +47,11 @@ export class Packet extends BusTimes {
     return this.endAt !== NEVER;
   }
 
+  /** SOPs are 8 cycles apart, and deskew may shift the bus by a word or two. */
+  @inline beganAt(cycle: i64): bool {
+    return u64(cycle - this.firstWordAt + 3) < 7;
+  }
+
   /** Stands for the content in a digest. */
   @inline get identity(): u32 {
     return this.key ^ load<u8>(this.data);
