@@ -1,34 +1,81 @@
+import { BLOCK_CYCLES, FIFO_LOCATIONS, SINK_DELAY_CYCLES } from '../abi/limits';
+import { CoreSetting } from '../abi/settings';
+import { Arena } from '../base/arena';
+import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
+import { ReceiveQueues } from '../receive/receive-queues';
 import { Hop } from './hop';
 
 /** A legal bus fills Sink locations fastest with 17-byte packets: two in ten cycles. */
 const CYCLES_PER_LOCATION = 5;
-/** The ends of packets already open come faster: a control word and a data word each. */
+/** The ends of packets already open come faster, one a channel: a control word and a data word each. */
 const CYCLES_PER_TAIL = 2;
+/** For the locations that are part way in and part way out at either end of a window. */
+const ROUNDING_LOCATIONS = 4;
 
-/** Proofs that nothing will happen for a while, which let a window be long. */
+/** Proofs that nothing will happen on a hop for a while, which let a window be long. */
+@unmanaged
 export class Lookahead {
-  /** The Sink's FIFO cannot become almost full in a cycle before this one, even if nothing is read. */
-  @inline static notFullUntil(hop: Hop, now: i64, channels: i32): i64 {
-    const room = hop.sink.fifo.headroom - 1;
-    return now + max(max(room * CYCLES_PER_TAIL, (room - channels - 1) * CYCLES_PER_LOCATION), 0);
+  private hop: Hop;
+  private queues: ReceiveQueues;
+  private disturbances: Disturbances;
+  private channels: i32;
+  /** The Sink's headroom when it holds the most that a reader which has caught up can leave in it. */
+  private caughtUpHeadroom: i32;
+  /** A reader that nothing holds up falls behind by a location in no fewer cycles than this. */
+  private cyclesPerLostLocation: i32;
+
+  static create(
+    hop: Hop,
+    queues: ReceiveQueues,
+    log: Disturbances,
+    channels: i32,
+    burstLen: i32,
+    sink: Settings,
+  ): Lookahead {
+    const lookahead = Arena.make<Lookahead>();
+    const period = sink.real(CoreSetting.ClockCycles) / sink.real(CoreSetting.ClockEdges);
+    const unready = burstLen + (SINK_DELAY_CYCLES + i32(period)) / CYCLES_PER_TAIL + ROUNDING_LOCATIONS;
+    const lostPerCycle = 1.0 / CYCLES_PER_LOCATION - 0.5 / period;
+    lookahead.hop = hop;
+    lookahead.queues = queues;
+    lookahead.disturbances = log;
+    lookahead.channels = channels;
+    lookahead.caughtUpHeadroom = FIFO_LOCATIONS - sink.int(CoreSetting.AfThresAssert) - 1 - unready;
+    lookahead.cyclesPerLostLocation = i32(1 / max(lostPerCycle, 1.0 / BLOCK_CYCLES));
+    return lookahead;
+  }
+
+  /** The Sink's FIFO cannot become almost full in a cycle before this one. */
+  @inline notFullUntil(now: i64): i64 {
+    const room = this.hop.sink.fifo.headroom - 1;
+    let cycles = max(room * CYCLES_PER_TAIL, (room - this.channels - 1) * CYCLES_PER_LOCATION);
+    if (this.queues.flowFreely) {
+      const spare = min(room, this.caughtUpHeadroom) - this.channels - ROUNDING_LOCATIONS;
+      cycles = max(cycles, spare * this.cyclesPerLostLocation);
+    }
+    return now + max(cycles, 0);
   }
 
   /** The Sink's frame and almost-full flags cannot change in a cycle before this one. */
-  @inline static flagsHoldUntil(hop: Hop, now: i64, channels: i32, disturbances: Disturbances): i64 {
-    const sink = hop.sink;
-    const troubled = now - hop.lines.damagedAt <= disturbances.reach;
-    if (!sink.inFrame || sink.fifo.almostFull || sink.parityErrors > 0 || troubled) return now;
-    return min(hop.lines.cleanUntil(now), Lookahead.notFullUntil(hop, now, channels));
+  @inline flagsHoldUntil(now: i64): i64 {
+    const sink = this.hop.sink;
+    if (!sink.inFrame || sink.fifo.almostFull || sink.parityErrors > 0 || this.isDamageInFlight(now))
+      return now;
+    return min(this.hop.lines.cleanUntil(now), this.notFullUntil(now));
   }
 
   /** No error is raised, and no flag changes for the better, in a cycle before this one. */
-  static quietUntil(hop: Hop, now: i64, disturbances: Disturbances): i64 {
+  quietUntil(now: i64): i64 {
+    const hop = this.hop;
     const status = hop.status;
     const statusTroubled =
       now - status.troubleAt <= status.settlingCycles || status.sender.dip2ErrorRequested;
-    const dataTroubled = now - hop.lines.damagedAt <= disturbances.reach;
-    if (statusTroubled || dataTroubled || hop.sink.fifo.almostFull) return now;
+    if (statusTroubled || this.isDamageInFlight(now) || hop.sink.fifo.almostFull) return now;
     return max(now, min(hop.lines.cleanUntil(now), status.nextFaultAt));
+  }
+
+  @inline private isDamageInFlight(now: i64): bool {
+    return now - this.hop.lines.damagedAt <= this.disturbances.reach;
   }
 }

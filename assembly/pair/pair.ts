@@ -35,7 +35,7 @@ export class Pair {
   injector: Injector;
   private forwarder: Forwarder | null;
   private reader: Reader;
-  private disturbances: Disturbances;
+  private lookahead: Lookahead;
   private recoveries: Recoveries;
 
   static create(link: Settings, source: Settings, sink: Settings): Pair {
@@ -67,10 +67,17 @@ export class Pair {
     pair.last = last;
     pair.scheduler = scheduler;
     pair.assembler = assembler;
-    pair.disturbances = disturbances;
     pair.pollCycles = link.cycles(LinkSetting.PollCycles);
     pair.queues = ReceiveQueues.create(link);
     pair.reader = Reader.create(last.sink, pair.queues, assembler);
+    pair.lookahead = Lookahead.create(
+      first,
+      pair.queues,
+      disturbances,
+      scheduler.queues.channels,
+      burstLen,
+      sink,
+    );
     pair.recoveries = Recoveries.create(disturbances);
     pair.injector = Injector.create(
       first,
@@ -122,14 +129,11 @@ export class Pair {
   get nextEventAt(): i64 {
     const now = this.now;
     const generator = this.scheduler.generator;
-    const planned = min(
-      Lookahead.quietUntil(this.first, now, this.disturbances),
-      this.injector.nextReleaseAt,
-    );
+    const planned = min(this.lookahead.quietUntil(now), this.injector.nextReleaseAt);
     if (!this.inFrame || this.last.sink.fifo.almostFull || this.isSpoilingParity) return now;
     if (this.isEmpty) return min(planned, generator.nextArrivalAt);
     const pieceAt = this.last.sink.fifo.ring.hasClosed ? this.reader.nextPieceAt : now + SINK_DELAY_CYCLES;
-    const fullAt = Lookahead.notFullUntil(this.first, now, this.scheduler.queues.channels);
+    const fullAt = this.lookahead.notFullUntil(now);
     return this.forwarder ? now : min(min(planned, pieceAt), fullAt);
   }
 
@@ -176,11 +180,7 @@ export class Pair {
       end = min(end, (status.edgeAt(now) << status.clockShift) + 1);
     }
     if (this.forwarder || this.isSpoilingParity) return min(end, now + status.lookahead);
-    return min(
-      end,
-      Lookahead.flagsHoldUntil(this.first, now, this.scheduler.queues.channels, this.disturbances) +
-        status.lookahead,
-    );
+    return min(end, this.lookahead.flagsHoldUntil(now) + status.lookahead);
   }
 
   @inline private step(limit: i64): void {

@@ -1,6 +1,6 @@
 import { Pool } from '../base/arena';
 import { Packet } from '../traffic/packet';
-import { Packing, GROUP_BYTES } from '../wire/packing';
+import { GROUP_BYTES, Packing } from '../wire/packing';
 
 /**
  * What has come out of the Sink for one channel since its last SOP. While it matches the packet expected, it is

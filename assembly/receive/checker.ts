@@ -92,7 +92,8 @@ export class Checker {
     tally.add(ChannelCounter.BytesDelivered, packet.size);
     tally.add(ChannelCounter.LatencySum, latency);
     // A minimum of 0 means none yet, and wraps to the largest number.
-    if (u64(latency) <= u64(tally.at(ChannelCounter.LatencyMin) - 1)) tally.put(ChannelCounter.LatencyMin, latency);
+    if (u64(latency) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
+      tally.put(ChannelCounter.LatencyMin, latency);
     if (latency > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, latency);
     this.latencies.record(packet.channel, latency);
   }

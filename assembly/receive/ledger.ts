@@ -32,7 +32,9 @@ export class Ledger {
   findByTime(arrival: Arrival): Packet | null {
     if (arrival.flags & Flag.NoSop) return null;
     const oldest = this.sent.at(arrival.channel).oldest;
-    return oldest && !oldest.accounted && oldest.beganAt(arrival.startedAt) ? oldest : this.find(arrival, true, 0);
+    return oldest && !oldest.accounted && oldest.beganAt(arrival.startedAt)
+      ? oldest
+      : this.find(arrival, true, 0);
   }
 
   /** A packet with the same bytes that had begun by `now`. */
@@ -91,7 +93,8 @@ export class Ledger {
         // One that a reset dropped never began, and later ones may have.
         if (packet.firstWordAt > latest && (!packet.hasLeft || packet.firstWordAt <= packet.endAt)) break;
         if (packet.accounted || packet.firstWordAt > latest) continue;
-        if (byTime ? packet.beganAt(arrival.startedAt) : packet.equals(arrival.buffer, arrival.bytes)) return packet;
+        if (byTime ? packet.beganAt(arrival.startedAt) : packet.equals(arrival.buffer, arrival.bytes))
+          return packet;
       }
     }
     return null;

@@ -116,7 +116,8 @@ export class ReceiveQueues {
     const level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
     queue.level = level;
     queue.changedAt = now;
-    if (level > f64(queue.peakBytes) * UNITS_PER_BYTE) queue.peakBytes = i32(Math.ceil(level / UNITS_PER_BYTE));
+    if (level > f64(queue.peakBytes) * UNITS_PER_BYTE)
+      queue.peakBytes = i32(Math.ceil(level / UNITS_PER_BYTE));
     if (this.canFill) this.reportedEmpty = false;
   }
 

@@ -159,7 +159,12 @@ export class Framer {
         padBytes += bytes & 1;
         if (times) times.endAt = now;
       }
-      sum = Packing.swapWords(block.reserve(control | Dip4.code(sum, control), 1, words), piece.data, words, 0);
+      sum = Packing.swapWords(
+        block.reserve(control | Dip4.code(sum, control), 1, words),
+        piece.data,
+        words,
+        0,
+      );
     } while (++next !== fifo.tail);
     if (next === first) return false;
 

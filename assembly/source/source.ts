@@ -106,19 +106,12 @@ export class Source {
    * Writes a beat at each edge from `edge`, which must be ready: `from` XOR a repeating key. Returns how many
    * of the bytes went in; `flags` marks the first with Sop and the last with Eop, Abort or Dip4Err.
    */
-  write(
-    edge: i64,
-    channel: i32,
-    flags: i32,
-    times: BusTimes | null,
-    from: usize,
-    key: u32,
-    bytes: i32,
-  ): i32 {
+  write(edge: i64, channel: i32, flags: i32, times: BusTimes | null, from: usize, key: u32, bytes: i32): i32 {
     const segmenter = this.segmenter;
     const beatShift = this.beatShift;
     const wanted = (min(bytes, i32(this.endEdge - edge) << beatShift) + CREDIT_BYTES - 1) >> 4;
-    const fitting = this.fifo.level + wanted <= this.fullLevel ? wanted : this.locationsBeforeStall(edge, wanted);
+    const fitting =
+      this.fifo.level + wanted <= this.fullLevel ? wanted : this.locationsBeforeStall(edge, wanted);
 
     if (segmenter.interrupts(channel, flags & Flag.Sop)) segmenter.interrupt(this.clock.cycleOf(edge));
     const piece = segmenter.pieceFor(channel, flags & Flag.Sop, times);
@@ -149,7 +142,15 @@ export class Source {
   }
 
   /** `write` for a whole burst that `fits`: one of full length, or the end of a packet. Returns the next edge. */
-  @inline writeBurst(edge: i64, channel: i32, flags: i32, times: BusTimes, from: usize, key: u32, bytes: i32): i64 {
+  @inline writeBurst(
+    edge: i64,
+    channel: i32,
+    flags: i32,
+    times: BusTimes,
+    from: usize,
+    key: u32,
+    bytes: i32,
+  ): i64 {
     const fifo = this.fifo;
     const lastEdge = edge + ((bytes - 1) >> this.beatShift);
     const piece = fifo.append(channel, flags, bytes, this.clock.cycleOf(lastEdge) + SOURCE_DELAY_CYCLES);

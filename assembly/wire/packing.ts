@@ -21,7 +21,13 @@ export class Packing {
     let left = words << 1;
     let lanes = i32x4.splat(0);
     for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
-      const group = Packing.swapGroup(to, v128.load(from), v128.load(from, 16), v128.load(from, 32), v128.load(from, 48));
+      const group = Packing.swapGroup(
+        to,
+        v128.load(from),
+        v128.load(from, 16),
+        v128.load(from, 32),
+        v128.load(from, 48),
+      );
       lanes = v128.xor(lanes, group);
       to += GROUP_BYTES;
       from += GROUP_BYTES;
