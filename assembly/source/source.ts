@@ -82,9 +82,18 @@ export class Source {
 
   /** Locations in use, between stretches. */
   get level(): i32 {
+    const fifo = this.fifo;
+    const head = fifo.head;
+    const freed = fifo.freed;
+    const freedBeforeHead = this.freedBeforeHead;
     this.release(this.framer.now);
+    const level = fifo.level;
+    // TREADY must not learn of room that came after the last edge.
+    fifo.head = head;
+    fifo.freed = freed;
+    this.freedBeforeHead = freedBeforeHead;
     // A write goes on to the end of its credit, so its last beat may belong to the next stretch.
-    return this.fifo.level - i32(this.justWrote && this.nextEdge > this.endEdge);
+    return level - i32(this.justWrote && this.nextEdge > this.endEdge);
   }
 
   @inline open(end: i64): void {
