@@ -1,5 +1,5 @@
 // Brings a checkout up to date: installs if needed, then compiles what has changed.
-import { execFileSync, execSync } from 'node:child_process';
+import { execSync, spawnSync } from 'node:child_process';
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,7 +20,11 @@ function changedAt(path) {
 }
 
 const isStale = (output, inputs) => inputs.some((input) => changedAt(input) > changedAt(output));
-const runTool = (script, ...args) => execFileSync(process.execPath, [script, ...args], toStderr);
+
+function runTool(script, ...args) {
+  // The tool has said what is wrong; a stack trace from here would bury it.
+  if (spawnSync(process.execPath, [script, ...args], toStderr).status !== 0) process.exit(1);
+}
 
 if (!existsSync('node_modules/assemblyscript')) execSync('npm ci --ignore-scripts --include=dev', toStderr);
 

@@ -7,16 +7,20 @@ export class BusTimes {
   endAt: i64;
 }
 
+/** For a writer that does not ask. */
+export const UNREAD_TIMES = changetype<BusTimes>(memory.data(offsetof<BusTimes>(), 8));
+
 /** Consecutive FIFO locations of one packet: a burst, or part of one. */
 @unmanaged
 export class Piece {
   /** The first cycle in which the read side may start it. */
   readyAt: i64;
-  /** The cycle in which its first word is on the bus. */
+  /** Sink only: the cycle in which its first word was on the bus. */
   busAt: i64;
   data: usize;
   bytes: i32;
-  times: BusTimes | null;
+  /** Source only. */
+  times: BusTimes;
   flags: u16;
   channel: u16;
 }

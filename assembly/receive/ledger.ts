@@ -73,7 +73,7 @@ export class Ledger {
       return false;
     }
     const key = load<u32>(arrival.buffer) ^ load<u32>(generator.noise);
-    let candidate = generator.keys.at(arrival.channel);
+    let candidate = this.sent.at(arrival.channel).key;
     for (let i = 0; i < DUPLICATES_RECOGNISED; i++) {
       candidate -= GOLDEN;
       if (candidate === key) return Packing.matches(arrival.buffer, generator.noise, key, arrival.bytes);

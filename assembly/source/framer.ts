@@ -5,11 +5,12 @@ import { Arena } from '../base/arena';
 import { LONG_AGO, NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
-import { Piece } from '../fifo/piece';
+import { Piece, UNREAD_TIMES } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { Block } from '../wire/block';
 import {
   ADDRESS_SHIFT,
+  CREDIT_WORDS,
   DIP4_BITS,
   EOP_ABORT,
   EOP_ONE_BYTE,
@@ -21,6 +22,7 @@ import {
 } from '../wire/control-word';
 import { Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
+import { Departures } from './departures';
 import { Trainer } from './trainer';
 
 /** Turns the FIFO's closed pieces into bus words. It may be run to any cycle, even into the middle of a burst. */
@@ -31,14 +33,15 @@ export class Framer {
   /** The cycle after the last payload word of the latest piece begun. */
   payloadEndAt: i64;
   private nextSopAt: i64;
-  /** The next piece to send. Those from the ring's head up to it have their `busAt`. */
-  next: i32;
+  /** The next piece to send. */
+  private next: i32;
   dip4ErrorsSent: i32;
   idleRequest: bool;
   trainer: Trainer;
   /** Cycles by use, in `Counter` slots. DataCycles is left out: it is what the others leave. */
   budget: Table<i64>;
   block: Block;
+  departures: Departures;
   private fifo: PieceRing;
   private data: usize;
   private wordsLeft: i32;
@@ -52,6 +55,7 @@ export class Framer {
     const framer = Arena.make<Framer>();
     framer.fifo = fifo;
     framer.block = block;
+    framer.departures = Departures.create();
     framer.trainer = Arena.make<Trainer>();
     framer.budget = Table.make<i64>(Counter.PadBytes + 1);
     return framer;
@@ -79,6 +83,7 @@ export class Framer {
 
   /** The FIFO has been emptied under it. */
   abandonPieces(): void {
+    this.departures.count = 0;
     this.next = 0;
     if (this.wordsLeft === 0) return;
     // A payload control word must be followed by data.
@@ -126,12 +131,14 @@ export class Framer {
     if (this.idleRequest || this.ending & DIP4_BITS) return false;
     const fifo = this.fifo;
     const block = this.block;
+    const departures = this.departures;
     const trainAt = this.trainer.startAt;
     const first = this.next;
     let next = first;
     let now = this.now;
     let sum = this.sum;
     let ending = this.ending;
+    let nextSopAt = this.nextSopAt;
     let padBytes = 0;
     do {
       const piece = fifo.at(next);
@@ -143,22 +150,21 @@ export class Framer {
       if (piece.readyAt > now) break;
       if (now >= trainAt) break;
       if (busAt + words > end) break;
+      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
+      const sop = flags & Flag.Sop;
+      const eop = flags & Flag.Eop;
+      if (now < select(nextSopAt, now, sop)) break;
+
       const times = piece.times;
-      let control = PAYLOAD_BIT | (u32(piece.channel) << ADDRESS_SHIFT) | ending;
-      if (flags & Flag.Sop) {
-        if (now < this.nextSopAt) break;
-        this.nextSopAt = now + MIN_SOP_SPACING;
-        control |= SOP_BIT;
-        if (times) times.firstWordAt = busAt;
-      }
+      const control =
+        PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | ending;
+      nextSopAt = select(now + MIN_SOP_SPACING, nextSopAt, sop);
       now = busAt + words;
-      piece.busAt = busAt;
-      ending = 0;
-      if (flags & Flag.Eop) {
-        ending = Framer.normalEnding(bytes);
-        padBytes += bytes & 1;
-        if (times) times.endAt = now;
-      }
+      select(times, UNREAD_TIMES, sop).firstWordAt = busAt;
+      select(times, UNREAD_TIMES, eop).endAt = now;
+      departures.add(busAt, (words + CREDIT_WORDS - 1) >> 3);
+      ending = select(Framer.normalEnding(bytes), 0, eop);
+      padBytes += bytes & 1;
       sum = Packing.swapWords(
         block.reserve(control | Dip4.code(sum, control), 1, words),
         piece.data,
@@ -175,6 +181,7 @@ export class Framer {
     this.payloadEndAt = now;
     this.sum = sum;
     this.ending = ending;
+    this.nextSopAt = nextSopAt;
     this.inBurst = true;
     return true;
   }
@@ -214,13 +221,13 @@ export class Framer {
     const words = (bytes + 1) >> 1;
     const times = piece.times;
     this.next++;
-    piece.busAt = busAt;
+    this.departures.add(busAt, (words + CREDIT_WORDS - 1) >> 3);
     this.payloadEndAt = busAt + words;
     this.data = piece.data;
     this.wordsLeft = words;
-    if (flags & Flag.Sop && times) times.firstWordAt = busAt;
+    if (flags & Flag.Sop) times.firstWordAt = busAt;
     if (!(flags & Flag.Eop)) return;
-    if (times) times.endAt = busAt + words;
+    times.endAt = busAt + words;
     this.budget.add(Counter.PadBytes, bytes & 1);
     let ending = Framer.normalEnding(bytes);
     if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;

@@ -3,7 +3,7 @@ import { CREDIT_BYTES, SOURCE_DELAY_CYCLES } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { events } from '../base/journal';
-import { BusTimes, Piece } from '../fifo/piece';
+import { BusTimes, Piece, UNREAD_TIMES } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 
 /** A complete burst this long might not fit the FIFO, so it starts when the FIFO is about half full. */
@@ -67,7 +67,7 @@ export class Segmenter {
     const open = this.piece;
     if (open) return open;
     const piece = this.fifo.open(channel, this.chains ? this.link(channel, sop) : sop);
-    piece.times = times;
+    piece.times = times ? times : UNREAD_TIMES;
     this.piece = piece;
     return piece;
   }

@@ -9,8 +9,8 @@ import { Settings } from '../base/settings';
 import { BusTimes } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { Block } from '../wire/block';
-import { CREDIT_WORDS } from '../wire/control-word';
 import { Packing } from '../wire/packing';
+import { DEPARTURE_LANES } from './departures';
 import { Framer } from './framer';
 import { Segmenter } from './segmenter';
 
@@ -28,12 +28,12 @@ export class Source {
   /** The first edge after the open stretch. */
   endEdge: i64;
   private end: i64;
-  /** Locations of the pieces before the ring's head. */
-  private freedBeforeHead: i64;
   clock: Clock;
   framer: Framer;
   segmenter: Segmenter;
   private fifo: PieceRing;
+  /** For each of the first locations of a write, the least cycles by which it follows the first. */
+  private lags: usize;
   /** log2 of the bytes in a beat. */
   beatShift: i32;
   /** The levels at which TREADY falls, and rises again. */
@@ -49,6 +49,10 @@ export class Source {
     const source = Arena.make<Source>();
     source.clock = Clock.create(settings.int(CoreSetting.ClockCycles), settings.int(CoreSetting.ClockEdges));
     source.beatShift = ctz(settings.int(CoreSetting.Width) >> 3);
+    source.lags = Arena.take(DEPARTURE_LANES * 2);
+    for (let i = 0; i < DEPARTURE_LANES; i++) {
+      store<i16>(source.lags + i * 2, source.clock.cycleOf(i << (4 - source.beatShift)));
+    }
     source.fifo = PieceRing.create(CREDIT_BYTES);
     source.segmenter = Segmenter.create(source.fifo);
     source.framer = Framer.create(source.fifo, block);
@@ -75,25 +79,14 @@ export class Source {
     this.fifo.reset(this.fullLevel + 2, this.fullLevel, CREDIT_BYTES);
     this.segmenter.reset();
     this.framer.abandonPieces();
-    this.freedBeforeHead = 0;
     this.almostFull = false;
     this.justWrote = false;
   }
 
   /** Locations in use, between stretches. */
   get level(): i32 {
-    const fifo = this.fifo;
-    const head = fifo.head;
-    const freed = fifo.freed;
-    const freedBeforeHead = this.freedBeforeHead;
-    this.release(this.framer.now);
-    const level = fifo.level;
-    // TREADY must not learn of room that came after the last edge.
-    fifo.head = head;
-    fifo.freed = freed;
-    this.freedBeforeHead = freedBeforeHead;
     // A write goes on to the end of its credit, so its last beat may belong to the next stretch.
-    return level - i32(this.justWrote && this.nextEdge > this.endEdge);
+    return this.fifo.level - i32(this.justWrote && this.nextEdge > this.endEdge);
   }
 
   @inline open(end: i64): void {
@@ -101,6 +94,7 @@ export class Source {
     this.end = end;
     this.endEdge = this.clock.firstEdge(end);
     this.framer.block.clear();
+    this.framer.departures.start = this.framer.now;
     // A piece that the last stretch cut must leave the ring before its locations are written again.
     this.framer.run(end, false);
   }
@@ -119,8 +113,7 @@ export class Source {
     const segmenter = this.segmenter;
     const beatShift = this.beatShift;
     const wanted = (min(bytes, i32(this.endEdge - edge) << beatShift) + CREDIT_BYTES - 1) >> 4;
-    const fitting =
-      this.fifo.level + wanted <= this.fullLevel ? wanted : this.locationsBeforeStall(edge, wanted);
+    const fitting = this.locationsBeforeStall(edge, wanted);
 
     if (segmenter.interrupts(channel, flags & Flag.Sop)) segmenter.interrupt(this.clock.cycleOf(edge));
     const piece = segmenter.pieceFor(channel, flags & Flag.Sop, times);
@@ -144,9 +137,13 @@ export class Source {
   }
 
   /** Whether these locations can be written from `edge` on, within the stretch and with TREADY high throughout. */
-  @inline fits(edge: i64, locations: i32): bool {
+  @inline fits(edge: i64, cycle: i64, locations: i32): bool {
     if (edge + (locations << 1) > this.endEdge) return false;
-    if (this.fifo.level + locations <= this.fullLevel) return true;
+    const departures = this.framer.departures;
+    const awaited = this.fifo.level - this.fullLevel;
+    if (awaited + locations <= departures.count) {
+      if (ctz(departures.late(awaited, cycle, this.lags)) >= locations) return true;
+    }
     return this.locationsBeforeStall(edge, locations) === locations;
   }
 
@@ -192,11 +189,12 @@ export class Source {
       return;
     }
     const lastEdge = this.endEdge - 1;
-    if (this.nextEdge <= lastEdge) {
+    if (this.nextEdge <= lastEdge && this.clock.cycleOf(lastEdge) >= this.framer.departures.start) {
       this.pause();
       if (this.almostFull) this.awaitRoom(lastEdge);
     }
     this.framer.run(this.end, true);
+    this.fifo.freed += this.framer.departures.restart(this.end);
   }
 
   /** The edge after the last write has had no transfer. */
@@ -208,95 +206,49 @@ export class Source {
     const cycle = this.clock.cycleOf(this.nextEdge);
     this.justWrote = false;
     this.segmenter.pause(cycle);
-    if (this.fifo.level >= this.fullLevel) this.release(cycle);
-    this.almostFull = this.fifo.level >= this.fullLevel;
+    this.almostFull = !this.hasRoom(0, cycle);
   }
 
   private awaitRoom(edge: i64): i64 {
+    const cycle = this.clock.cycleOf(edge);
     if (!this.almostFull) {
-      this.release(this.clock.cycleOf(edge));
-      if (this.fifo.level < this.fullLevel) return edge;
+      if (this.hasRoom(0, cycle)) return edge;
       this.pause();
     }
-    const roomAt = this.freedAt(this.fifo.written - this.resumeLevel);
+    const roomAt = this.freedAt(this.fifo.level - this.resumeLevel - 1);
     if (roomAt >= this.end) return this.endEdge;
-    const ready = roomAt > this.clock.cycleOf(edge) ? this.clock.firstEdge(roomAt) : edge;
-    if (ready < this.endEdge) {
-      this.release(this.clock.cycleOf(ready));
-      this.almostFull = false;
-    }
+    const ready = roomAt > cycle ? this.clock.firstEdge(roomAt) : edge;
+    this.almostFull = ready >= this.endEdge;
     return ready;
   }
 
-  /** Whether the piece has begun on the bus by the end of the stretch, as far as closed pieces tell. */
-  @inline private isFramed(index: i32): bool {
-    if (index !== this.framer.next) return true;
-    if (index !== this.fifo.tail) this.framer.run(this.end, false);
-    return index !== this.framer.next;
+  /** Whether the level is below full in this cycle, after `more` further locations are written. */
+  @inline private hasRoom(more: i32, cycle: i64): bool {
+    return this.freedAt(this.fifo.level + more - this.fullLevel) <= cycle;
   }
 
-  /** Makes the FIFO's level exact for the start of `cycle`. */
-  private release(cycle: i64): void {
-    const fifo = this.fifo;
-    let freed = this.freedBeforeHead;
-    let head = fifo.head;
-    let partly: i64 = 0;
-    let framed = this.framer.next;
-    const pieces = fifo.pieces;
-    const mask = fifo.mask;
-    for (; ; head++) {
-      if (head === framed) {
-        if (!this.isFramed(head)) break;
-        framed = this.framer.next;
-      }
-      const piece = pieces.at(head & mask);
-      const locations = i64((piece.bytes + CREDIT_BYTES - 1) >> 4);
-      const begun = (cycle - piece.busAt + CREDIT_WORDS - 1) >> 3;
-      if (begun < locations) {
-        partly = max(begun, 0);
-        break;
-      }
-      freed += locations;
-    }
-    fifo.head = head;
-    fifo.freed = freed + partly;
-    this.freedBeforeHead = freed;
+  /** The first cycle that starts with this location freed, by its index in `Departures`. */
+  @inline private freedAt(index: i32): i64 {
+    const departures = this.framer.departures;
+    if (index >= departures.count) this.framer.run(this.end, false);
+    return index < departures.count ? departures.sentAt(index) + 1 : NEVER;
   }
 
-  /** How many of these locations go in from `edge` on before TREADY falls. Each needs an older one to be freed. */
+  /** How many of these locations go in from `edge` on before TREADY falls. */
   private locationsBeforeStall(edge: i64, wanted: i32): i32 {
-    const fifo = this.fifo;
-    const clock = this.clock;
-    this.release(clock.cycleOf(edge));
-    let fitting = this.fullLevel - fifo.level;
-    if (fitting >= wanted) return wanted;
-    if (fitting <= 0) return 0;
     const edgeShift = 4 - this.beatShift;
-    let awaited = i32(fifo.freed - this.freedBeforeHead);
-    for (let index = fifo.head; this.isFramed(index); index++) {
-      const piece = fifo.at(index);
-      const locations = (piece.bytes + CREDIT_BYTES - 1) >> 4;
-      let sentAt = piece.busAt + awaited * CREDIT_WORDS;
-      for (; awaited < locations; awaited++) {
-        if (sentAt >= clock.cycleOf(edge + (fitting << edgeShift))) return fitting;
-        if (++fitting === wanted) return wanted;
-        sentAt += CREDIT_WORDS;
-      }
-      awaited = 0;
+    let fitting = min(max(this.fullLevel - this.fifo.level, 0), wanted);
+    // The quick test never passes a location that would stall, so start at the first that it doubts.
+    if (this.fifo.level + wanted - this.fullLevel <= this.framer.departures.count) {
+      const doubted = this.framer.departures.late(
+        this.fifo.level - this.fullLevel,
+        this.clock.cycleOf(edge),
+        this.lags,
+      );
+      fitting = min(max(fitting, ctz(doubted)), wanted);
     }
+    while (fitting < wanted && this.hasRoom(fitting, this.clock.cycleOf(edge + (fitting << edgeShift))))
+      fitting++;
     return fitting;
-  }
-
-  /** The first cycle that starts with `count` locations freed. */
-  private freedAt(count: i64): i64 {
-    let missing = count - this.freedBeforeHead;
-    if (missing <= 0) return 0;
-    for (let index = this.fifo.head; this.isFramed(index); index++) {
-      const piece = this.fifo.at(index);
-      const locations = i64((piece.bytes + CREDIT_BYTES - 1) >> 4);
-      if (missing <= locations) return piece.busAt + (missing - 1) * CREDIT_WORDS + 1;
-      missing -= locations;
-    }
-    return NEVER;
   }
 }

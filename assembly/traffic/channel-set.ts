@@ -1,15 +1,6 @@
-import { MAX_CHANNELS } from '../abi/limits';
-import { Arena } from '../base/arena';
-
-const WORDS = MAX_CHANNELS / 64;
-
 /** One bit a channel. */
 @unmanaged
 export class ChannelSet {
-  static create(): ChannelSet {
-    return changetype<ChannelSet>(Arena.take(WORDS * 8));
-  }
-
   @inline add(channel: i32): void {
     const word = this.wordOf(channel);
     store<u64>(word, load<u64>(word) | (u64(1) << channel));

@@ -6,9 +6,9 @@ import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { GOLDEN, Random } from '../base/random';
 import { Settings } from '../base/settings';
-import { Records, Table } from '../base/table';
+import { Records } from '../base/table';
 import { Packet } from './packet';
-import { SendQueues } from './send-queues';
+import { SendQueue, SendQueues } from './send-queues';
 import { Stream } from './stream';
 
 const NOISE_GENERATOR = 0;
@@ -25,14 +25,10 @@ export class Generator {
   packetsLeft: i64;
   noise: usize;
   noiseBytes: i32;
-  /** The key of each channel's next packet. */
-  keys: Table<u32>;
   private queues: SendQueues;
   private streams: Records<Stream>;
   private streamCount: i32;
   private soonest: Stream;
-  /** For each channel, the saturated stream that feeds it, or 0. */
-  private feeders: Table<usize>;
   private seed: u32;
 
   static create(link: Settings, queues: SendQueues): Generator {
@@ -40,7 +36,6 @@ export class Generator {
     generator.queues = queues;
     generator.seed = link.int(LinkSetting.Seed);
     generator.streams = Records.make<Stream>(MAX_STREAMS);
-    generator.feeders = Table.make<usize>(queues.channels);
     generator.nextArrivalAt = NEVER;
 
     const random = Random.create(generator.seed, NOISE_GENERATOR);
@@ -48,8 +43,7 @@ export class Generator {
     generator.noise = Arena.take(generator.noiseBytes);
     for (let i = 0; i < generator.noiseBytes; i += 4) store<u32>(generator.noise + i, random.draw());
     random.start(generator.seed, KEY_GENERATOR);
-    generator.keys = Table.make<u32>(queues.channels);
-    for (let i = 0; i < queues.channels; i++) generator.keys.put(i, random.draw());
+    for (let i = 0; i < queues.channels; i++) queues.at(i).key = random.draw();
     return generator;
   }
 
@@ -67,8 +61,8 @@ export class Generator {
       if (stream.arrivals !== Arrivals.Saturated) continue;
       for (let k = 0; k < stream.channelCount; k++) {
         const channel = stream.takeChannel();
-        this.feeders.put(channel, changetype<usize>(stream));
-        this.refill(channel, now);
+        this.queues.at(channel).feeder = stream;
+        if (!this.isOver(now)) this.offer(channel, stream.nextSize(), NEVER);
       }
     }
     this.findSoonest();
@@ -83,10 +77,19 @@ export class Generator {
     return now >= this.stopAt || this.packetsLeft === 0;
   }
 
-  /** A generated packet is leaving this channel's queue: a saturated stream makes the next. */
-  @inline refill(channel: i32, now: i64): void {
-    const feeder = this.feeders.at(channel);
-    if (feeder && !this.isOver(now)) this.make(channel, changetype<Stream>(feeder).drawSize(), NEVER);
+  /** A generated head is leaving its queue: a saturated stream makes the next. Returns whether the head is gone. */
+  @inline replace(queue: SendQueue, head: Packet, now: i64): bool {
+    const feeder = queue.feeder;
+    if (!feeder) return false;
+    if (this.isOver(now)) return false;
+    const size = feeder.nextSize();
+    const packet = this.make(queue, head.channel, size, NEVER);
+    if (head.next) {
+      this.queues.push(packet);
+      return false;
+    }
+    queue.replaceHead(head, packet, size);
+    return true;
   }
 
   /** Takes the arrivals up to and including this cycle. */
@@ -100,7 +103,7 @@ export class Generator {
   @inline private arrive(stream: Stream): void {
     const channel = stream.takeChannel();
     const size = stream.drawSize();
-    if (this.queues.hasRoom(channel, size)) this.make(channel, size, stream.dueAt);
+    if (this.queues.hasRoom(channel, size)) this.offer(channel, size, stream.dueAt);
     else {
       counters.add(Counter.PacketsHeldBack, 1);
       counters.add(Counter.BytesHeldBack, size);
@@ -108,11 +111,15 @@ export class Generator {
     stream.moveOn(size);
   }
 
-  @inline private make(channel: i32, size: i32, sentAt: i64): void {
-    const key = this.keys.at(channel);
-    this.keys.put(channel, key + GOLDEN);
+  @inline private make(queue: SendQueue, channel: i32, size: i32, sentAt: i64): Packet {
+    const key = queue.key;
+    queue.key = key + GOLDEN;
     this.packetsLeft--;
-    this.queues.push(Packet.create(channel, this.noise, key, size, sentAt));
+    return Packet.create(channel, this.noise, key, size, sentAt);
+  }
+
+  @inline private offer(channel: i32, size: i32, sentAt: i64): void {
+    this.queues.push(this.make(this.queues.at(channel), channel, size, sentAt));
   }
 
   @inline private findSoonest(): void {

@@ -13,7 +13,7 @@ import { StatusBus } from '../status/status-bus';
 import { Credits } from './credits';
 import { Generator } from './generator';
 import { Packet } from './packet';
-import { SendQueues } from './send-queues';
+import { SendQueue, SendQueues } from './send-queues';
 
 /** The user logic in front of a Source: interleaves channels by burst, within their credit. */
 @unmanaged
@@ -145,7 +145,7 @@ export class Scheduler {
       const cost = (bytes + CREDIT_BYTES - 1) >> 4;
       const account = credits.of(channel, now);
       if (account.credit < cost) break;
-      if (!source.fits(edge, cost)) break;
+      if (!source.fits(edge, now, cost)) break;
 
       account.credit -= cost;
       this.channel = channel;
@@ -153,7 +153,7 @@ export class Scheduler {
       queue.picked = picked + bytes;
       const flags = (i32(picked === 0) * Flag.Sop) | (i32(bytes === bytesLeft) * Flag.Eop);
       edge = source.writeBurst(edge, channel, flags, packet, packet.data + picked, packet.key, bytes);
-      if (bytes === bytesLeft) this.retire(packet, now);
+      if (bytes === bytesLeft) this.retire(queue, packet, now);
     }
     return edge;
   }
@@ -173,7 +173,7 @@ export class Scheduler {
     this.edge = this.source.clock.firstEdge(now);
     for (let channel = 0; channel < this.queues.channels; channel++) {
       const queue = this.queues.at(channel);
-      if (queue.picked > 0) this.retire(changetype<Packet>(queue.head), now);
+      if (queue.picked > 0) this.retire(queue, changetype<Packet>(queue.head), now);
       let packet = queue.oldest;
       while (packet && packet !== queue.head) {
         packet.endAt = min(packet.endAt, now);
@@ -250,7 +250,7 @@ export class Scheduler {
     queue.picked = picked + bytes;
     if (bytes === bytesLeft) {
       flags |= this.abortsOwed | this.dip4ErrorsOwed ? this.forcedEnding(packet) : Flag.Eop;
-      this.retire(packet, now);
+      this.retire(queue, packet, now);
     }
     this.packet = packet;
     this.data = packet.data + picked;
@@ -259,9 +259,8 @@ export class Scheduler {
     return true;
   }
 
-  @inline private retire(packet: Packet, now: i64): void {
-    if (!packet.ownsData) this.generator.refill(packet.channel, now);
-    this.queues.pop(packet);
+  @inline private retire(queue: SendQueue, packet: Packet, now: i64): void {
+    if (packet.ownsData || !this.generator.replace(queue, packet, now)) this.queues.pop(packet);
   }
 
   private forcedEnding(packet: Packet): i32 {

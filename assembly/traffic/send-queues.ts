@@ -1,12 +1,18 @@
 import { ChannelCounter } from '../abi/counters';
 import { MAX_CHANNELS } from '../abi/limits';
 import { Arena } from '../base/arena';
-import { Records, Table } from '../base/table';
+import { Table } from '../base/table';
 import { ChannelSet } from './channel-set';
 import { Packet } from './packet';
+import { Stream } from './stream';
 
 /** What a small packet counts as, which bounds the records that a queue can hold. */
 const MIN_CHARGE_BYTES = 64;
+const COUNTERS_OFFSET = 32;
+const QUEUE_BYTES = 128;
+// At fixed addresses, to spare the per-burst loops a load and a register. A damaged address can name any channel.
+const QUEUES = memory.data(MAX_CHANNELS * QUEUE_BYTES, 64);
+const CANDIDATES = memory.data(MAX_CHANNELS / 8, 8);
 
 /**
  * One channel's packets, in one list:
@@ -21,16 +27,37 @@ export class SendQueue {
   /** Bytes of `head` that have been picked. */
   picked: i32;
   chargedBytes: i32;
-  /** `ChannelCounter` slots. */
-  counters: Table<i64>;
+  /** The key of the channel's next generated packet. */
+  key: u32;
+  /** The saturated stream that feeds it. */
+  feeder: Stream | null;
+
+  /** `ChannelCounter` slots, which follow these fields in the same two cache lines. */
+  @inline get counters(): Table<i64> {
+    return changetype<Table<i64>>(changetype<usize>(this) + COUNTERS_OFFSET);
+  }
 
   @inline append(packet: Packet): void {
     if (this.oldest) changetype<Packet>(this.tail).next = packet;
     else this.oldest = packet;
     this.tail = packet;
     this.chargedBytes += max(packet.size, MIN_CHARGE_BYTES);
+    this.countSent(packet.size);
+  }
+
+  /** `append`, then `dropHead`, for a queue in which `head` waits alone. */
+  @inline replaceHead(head: Packet, packet: Packet, size: i32): void {
+    head.next = packet;
+    this.head = packet;
+    this.tail = packet;
+    this.picked = 0;
+    this.chargedBytes = max(size, MIN_CHARGE_BYTES);
+    this.countSent(size);
+  }
+
+  @inline private countSent(size: i32): void {
     this.counters.add(ChannelCounter.PacketsSent, 1);
-    this.counters.add(ChannelCounter.BytesSent, packet.size);
+    this.counters.add(ChannelCounter.BytesSent, size);
   }
 
   @inline dropHead(packet: Packet): void {
@@ -42,27 +69,25 @@ export class SendQueue {
 
 @unmanaged
 export class SendQueues {
-  /** Channels worth the scheduler's look: they have a packet, and credit or the prospect of it. */
-  candidates: ChannelSet;
   /** Channels with a packet waiting. */
   backlogged: i32;
   channels: i32;
-  private queues: Records<SendQueue>;
   private limitBytes: i32;
 
   static create(channels: i32, limitBytes: i32): SendQueues {
     const all = Arena.make<SendQueues>();
     all.channels = channels;
     all.limitBytes = limitBytes;
-    all.candidates = ChannelSet.create();
-    // A damaged address can name any channel, so the checker may look at all of them.
-    all.queues = Records.make<SendQueue>(MAX_CHANNELS);
-    for (let i = 0; i < MAX_CHANNELS; i++) all.at(i).counters = Table.make<i64>(ChannelCounter.Count);
     return all;
   }
 
+  /** Channels worth the scheduler's look: they have a packet, and credit or the prospect of it. */
+  @inline get candidates(): ChannelSet {
+    return changetype<ChannelSet>(CANDIDATES);
+  }
+
   @inline at(channel: i32): SendQueue {
-    return this.queues.at(channel);
+    return changetype<SendQueue>(QUEUES + channel * QUEUE_BYTES);
   }
 
   /** The next candidate around the ring, this one last; -1 if there is none. */

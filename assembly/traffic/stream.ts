@@ -5,6 +5,8 @@ import { Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records, Table } from '../base/table';
 
+const SIZE_BATCH = 64;
+
 @unmanaged
 class SizeClass {
   /** The weights of this class and those before it. */
@@ -34,10 +36,13 @@ export class Stream {
   private classes: Records<SizeClass>;
   private classCount: i32;
   private totalWeight: u32;
+  private batch: Table<i32>;
+  private batchLeft: i32;
 
   configure(settings: Settings, random: Random): void {
     this.random = random;
     this.dueAt = NEVER;
+    this.batch = Table.make<i32>(SIZE_BATCH);
     this.arrivals = settings.int(StreamSetting.Arrivals);
     this.perPacket = settings.real(StreamSetting.PerPacket);
     this.perByte = settings.real(StreamSetting.PerByte);
@@ -76,6 +81,19 @@ export class Stream {
     }
     const chosen = this.classes.at(index);
     return chosen.sizes > 1 ? chosen.min + this.random.below(chosen.sizes) : chosen.min;
+  }
+
+  /** `drawSize` for a stream that draws nothing else, and so can draw ahead, off the scheduler's critical path. */
+  @inline nextSize(): i32 {
+    if (this.batchLeft === 0) this.drawBatch();
+    return this.batch.at(--this.batchLeft);
+  }
+
+  private drawBatch(): void {
+    const only = this.classes.at(0);
+    if (this.classCount === 1 && only.sizes === 1) this.batch.fill(SIZE_BATCH, only.min);
+    else for (let i = SIZE_BATCH - 1; i >= 0; i--) this.batch.put(i, this.drawSize());
+    this.batchLeft = SIZE_BATCH;
   }
 
   @inline takeChannel(): i32 {

@@ -1,0 +1,71 @@
+import { BLOCK_CYCLES, FIFO_LOCATIONS } from '../abi/limits';
+import { Arena } from '../base/arena';
+import { CREDIT_WORDS } from '../wire/control-word';
+
+/** Entries that one SIMD step reads or writes. */
+export const DEPARTURE_LANES = 16;
+const ENTRY_BYTES = 2;
+const CAPACITY = BLOCK_CYCLES + FIFO_LOCATIONS + 2 * DEPARTURE_LANES;
+
+/**
+ * When each Source FIFO location has its first word on the bus, and so is freed. Index 0 is the oldest location
+ * still in use at the start of the stretch, and times count from that start, which keeps them to 16 bits.
+ */
+@unmanaged
+export class Departures {
+  start: i64;
+  /** Locations whose piece the framer has begun. */
+  count: i32;
+  private times: usize;
+
+  static create(): Departures {
+    const departures = Arena.make<Departures>();
+    const margin = DEPARTURE_LANES * ENTRY_BYTES;
+    departures.times = Arena.take(CAPACITY * ENTRY_BYTES) + margin;
+    // Negative indices are locations that left before the stretch.
+    memory.fill(departures.times - margin, 0xff, margin);
+    return departures;
+  }
+
+  /** Adds the locations of a piece whose first word is on the bus in this cycle. */
+  @inline add(busAt: i64, locations: i32): void {
+    const halfStep = i16x8.splat(i16((DEPARTURE_LANES / 2) * CREDIT_WORDS));
+    let to = this.times + this.count * ENTRY_BYTES;
+    let times = i16x8.add(i16x8.splat(i16(busAt - this.start)), i16x8(0, 8, 16, 24, 32, 40, 48, 56));
+    this.count += locations;
+    for (let left = locations; ; left -= DEPARTURE_LANES) {
+      v128.store(to, times);
+      times = i16x8.add(times, halfStep);
+      v128.store(to, times, 16);
+      if (left <= DEPARTURE_LANES) break;
+      times = i16x8.add(times, halfStep);
+      to += DEPARTURE_LANES * ENTRY_BYTES;
+    }
+  }
+
+  /** The index must be below `count`. */
+  @inline sentAt(index: i32): i64 {
+    return this.start + load<i16>(this.times + max(index, -1) * ENTRY_BYTES);
+  }
+
+  /** Bit `i` is set if location `index + i` is not sent before `cycle + lags[i]`. */
+  @inline late(index: i32, cycle: i64, lags: usize): i32 {
+    const from = this.times + max(index, -DEPARTURE_LANES) * ENTRY_BYTES;
+    const base = i16x8.splat(i16(cycle - this.start));
+    const low = i16x8.lt_s(v128.load(from), i16x8.add(base, v128.load(lags)));
+    const high = i16x8.lt_s(v128.load(from, 16), i16x8.add(base, v128.load(lags, 16)));
+    return ~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high));
+  }
+
+  /** Starts the next stretch, and returns how many locations were freed in this one. */
+  restart(start: i64): i32 {
+    const count = this.count;
+    const lastAt = this.sentAt(count - 1);
+    // Only the piece begun last can reach beyond the stretch, and it began by its end.
+    const unsent = count > 0 && lastAt >= start ? i32(lastAt - start) / CREDIT_WORDS + 1 : 0;
+    this.start = start;
+    this.count = 0;
+    if (unsent > 0) this.add(lastAt - (unsent - 1) * CREDIT_WORDS, unsent);
+    return count - unsent;
+  }
+}
