@@ -87,7 +87,8 @@ export class Assembler {
     }
     if (arrival.bytes + piece.bytes > MAX_ARRIVAL_BYTES) this.giveUp(arrival, now);
     if (arrival.bytes === 0 && !(piece.flags & Flag.Sop)) {
-      arrival.startedAt = piece.busAt;
+      const origins = this.origins;
+      arrival.startedAt = origins ? origins.latest : piece.busAt;
       arrival.flags = Flag.NoSop;
     }
     arrival.keep(piece.bytes);

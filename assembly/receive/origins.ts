@@ -15,6 +15,8 @@ class Origin extends BusTimes {
 /** Maps a packet's time on a loopback's second bus to its time on the first, by which the checker knows it. */
 @unmanaged
 export class Origins {
+  /** The last time traced. The buses keep order, so nothing that follows was on the first one earlier. */
+  latest: i64;
   private ring: Records<Origin>;
   private head: i32;
   private tail: i32;
@@ -38,7 +40,10 @@ export class Origins {
   trace(secondBusAt: i64): i64 {
     for (; this.head !== this.tail; this.head++) {
       const origin = this.ring.at(this.head & (CAPACITY - 1));
-      if (origin.firstWordAt === secondBusAt) return origin.firstBusAt;
+      if (origin.firstWordAt === secondBusAt) {
+        this.latest = origin.firstBusAt;
+        return origin.firstBusAt;
+      }
       if (origin.firstWordAt > secondBusAt) break;
     }
     return LONG_AGO;
