@@ -212,6 +212,7 @@ export class Pair {
       this.receive(last, end);
       this.reader.run(last.sink.now);
     }
+    if (forwarder) this.recoveries.replay(first.sink, end, first.sourceInFrame && last.inFrame);
     this.now = end;
   }
 
@@ -228,8 +229,13 @@ export class Pair {
     hop.followSink();
     if (sink.inFrame === wasInFrame) return;
     const at = sink.now - 1;
-    this.recoveries.observe(this.inFrame, at);
-    if (hop === this.first) this.recoveries.observeSink(sink, at);
+    const recoveries = this.recoveries;
+    if (hop === this.first) recoveries.observeSink(sink, at);
+    if (hop === this.last) {
+      const sourcesInFrame = this.first.sourceInFrame && hop.sourceInFrame;
+      const firstInFrame = recoveries.replay(this.first.sink, at, sourcesInFrame && wasInFrame);
+      recoveries.observe(sourcesInFrame && firstInFrame && sink.inFrame, at);
+    } else recoveries.defer(at);
   }
 
   /** A Source gains or loses frame in the cycle about to run. Its event is logged already. */

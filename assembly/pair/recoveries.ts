@@ -2,8 +2,12 @@ import { Counter } from '../abi/counters';
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
+import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
 import { Sink } from '../sink/sink';
+
+/** A loopback's window is at most 240 cycles, and a Sink needs 20 to gain frame. */
+const MAX_DEFERRED = 32;
 
 /** Times each loss of frame, and tells the checker which ones a fault caused. */
 @unmanaged
@@ -13,11 +17,16 @@ export class Recoveries {
   private lostAt: i64;
   private disturbances: Disturbances;
   private wasInFrame: bool;
+  /** When a loopback's first Sink changed frame in this window, which it runs through before the second. */
+  private deferred: Table<i64>;
+  private deferredCount: i32;
+  private replayed: i32;
 
   static create(disturbances: Disturbances): Recoveries {
     const recoveries = Arena.make<Recoveries>();
     recoveries.lostAt = NEVER;
     recoveries.disturbances = disturbances;
+    recoveries.deferred = Table.make<i64>(MAX_DEFERRED);
     return recoveries;
   }
 
@@ -31,6 +40,21 @@ export class Recoveries {
     counters.add(Counter.Resyncs, 1);
     counters.add(Counter.RecoveryCycles, cycles);
     counters.put(Counter.LongestRecovery, max(counters.at(Counter.LongestRecovery), cycles));
+  }
+
+  defer(at: i64): void {
+    if (this.replayed === this.deferredCount) this.replayed = this.deferredCount = 0;
+    this.deferred.put(this.deferredCount++, at);
+  }
+
+  /** Observes the changes of `sink` that were deferred, up to cycle `upTo`. Returns whether it was in frame then. */
+  replay(sink: Sink, upTo: i64, othersInFrame: bool): bool {
+    let inFrame = sink.inFrame !== bool((this.deferredCount - this.replayed) & 1);
+    while (this.replayed < this.deferredCount && this.deferred.at(this.replayed) <= upTo) {
+      inFrame = !inFrame;
+      this.observe(inFrame && othersInFrame, this.deferred.at(this.replayed++));
+    }
+    return inFrame;
   }
 
   /** Only faults cause parity errors. An almost-full FIFO is the scenario's own doing, unless garbage filled it. */
