@@ -3,6 +3,7 @@ import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
+import { VECTOR_BYTES } from '../wire/packing';
 
 /** The order in which a status frame names channels. */
 @unmanaged
@@ -11,6 +12,8 @@ export class Calendar {
   length: i32;
   /** Statuses in a frame. */
   slots: i32;
+  /** Entry `i` is channel `i`, so a run of statuses is a run of status memory. */
+  isRoundRobin: bool;
 
   static create(settings: Settings): Calendar {
     const calendar = Arena.make<Calendar>();
@@ -23,6 +26,18 @@ export class Calendar {
     this.length = settings.int(CoreSetting.CalendarLength);
     this.slots = this.length * settings.int(CoreSetting.CalendarM);
     for (let i = 0; i < this.length; i++) this.channels.put(i, u8(settings.int(CoreSetting.Calendar + i)));
+    this.review();
+  }
+
+  /** Call after writing to `channels`. */
+  review(): void {
+    this.isRoundRobin = true;
+    for (let i = 0; i < this.length; i++) if (i32(this.channels.at(i)) !== i) this.isRoundRobin = false;
+  }
+
+  /** How many statuses from this entry on, of at most `limit`, can move as one vector. */
+  @inline runFrom(entry: i32, limit: i32): i32 {
+    return this.isRoundRobin ? min(min(this.length - entry, limit), VECTOR_BYTES) : 0;
   }
 
   /** With DIP-2 and the framing word. */

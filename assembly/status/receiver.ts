@@ -8,6 +8,7 @@ import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Dip2 } from '../wire/parity';
 import { Calendar } from './calendar';
+import { StatusChanges } from './changes';
 
 const UNLOCKED = -1;
 const FRAMING_WORDS_TO_LOSE_FRAME = 4;
@@ -75,6 +76,35 @@ export class StatusReceiver {
       return this.examine(symbol, now);
     this.framingRun = 0;
     return this.store(symbol);
+  }
+
+  /**
+   * Takes up to `limit` plain statuses at once, and returns how many: none if the next symbol needs `take`.
+   * The first is taken in cycle `now`.
+   */
+  @inline takeRun(from: usize, limit: i32, now: i64, clockShift: i32, changes: StatusChanges): i32 {
+    const calendar = this.calendar;
+    if (this.position >= calendar.slots || !this.inFrame) return 0;
+    const entry = this.entry;
+    const symbols = v128.load(from);
+    const framing = i8x16.bitmask(i8x16.eq(symbols, i8x16.splat(i8(Status.Framing))));
+    const count = min(calendar.runFrom(entry, limit), ctz(framing));
+    if (count === 0) return 0;
+    const stored = v128.load(changetype<usize>(this.memory) + entry);
+    for (
+      let changed = i8x16.bitmask(i8x16.ne(symbols, stored)) & ((1 << count) - 1);
+      changed;
+      changed &= changed - 1
+    ) {
+      const lane = ctz(changed);
+      this.memory.put(entry + lane, load<u8>(from + lane));
+      changes.push(now + (lane << clockShift), entry + lane, load<u8>(from + lane));
+    }
+    this.sum = Dip2.addRun(this.sum, symbols, count);
+    this.entry = entry + count === calendar.length ? 0 : entry + count;
+    this.position += count;
+    this.framingRun = 0;
+    return count;
   }
 
   @inline private store(symbol: u32): i32 {

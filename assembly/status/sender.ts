@@ -31,6 +31,23 @@ export class StatusSender {
     return sender;
   }
 
+  /** Makes up to `limit` symbols, at least one, and returns how many. It may write a whole vector. */
+  @inline make(to: usize, limit: i32): i32 {
+    const calendar = this.calendar;
+    const entry = this.entry;
+    const count = calendar.runFrom(entry, limit);
+    if (count === 0 || this.mode !== SenderMode.Status || u32(this.position - 1) >= u32(calendar.slots)) {
+      store<u8>(to, this.next());
+      return 1;
+    }
+    const symbols = v128.load(changetype<usize>(this.memory) + entry);
+    v128.store(to, symbols);
+    this.sum = Dip2.addRun(this.sum, symbols, count);
+    this.entry = entry + count === calendar.length ? 0 : entry + count;
+    this.position += count;
+    return count;
+  }
+
   @inline next(): u32 {
     const calendar = this.calendar;
     const position = this.position;

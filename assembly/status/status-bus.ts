@@ -7,6 +7,7 @@ import { LONG_AGO, NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { LineFaults } from '../faults/line-faults';
+import { VECTOR_BYTES } from '../wire/packing';
 import { Calendar } from './calendar';
 import { StatusChanges } from './changes';
 import { StatusReceiver, Taken } from './receiver';
@@ -52,7 +53,7 @@ export class StatusBus {
     bus.faults = LineFaults.create(Counter.StatusBitErrors);
     bus.clockShift = ctz(sink.int(CoreSetting.StatusCycles));
     bus.lookahead = (SENDER_DELAY_CLOCKS + bus.receiver.delayClocks) << bus.clockShift;
-    bus.ring = Table.make<u8>(RING_SYMBOLS);
+    bus.ring = Table.make<u8>(RING_SYMBOLS + VECTOR_BYTES);
     bus.ring.fill(RING_SYMBOLS, u8(Status.Framing));
     bus.frameChangeAt = NEVER;
     bus.troubleAt = LONG_AGO;
@@ -155,11 +156,12 @@ export class StatusBus {
 
   private make(end: i64): void {
     const sender = this.sender;
-    const ring = this.ring;
+    const ring = changetype<usize>(this.ring);
     let index = this.indexOf(this.made + SENDER_DELAY_CLOCKS);
-    for (let left = i32(end - this.made); left > 0; left--) {
-      ring.put(index, u8(sender.next()));
-      index = (index + 1) & (RING_SYMBOLS - 1);
+    for (let left = i32(end - this.made); left > 0; ) {
+      const count = sender.make(ring + index, min(left, RING_SYMBOLS - index));
+      index = (index + count) & (RING_SYMBOLS - 1);
+      left -= count;
     }
     this.made = max(this.made, end);
   }
@@ -181,11 +183,21 @@ export class StatusBus {
     const ring = this.ring;
     const shift = this.clockShift;
     let edge = this.taken;
-    let index = this.indexOf(edge - receiver.delayClocks);
     for (; edge < end; edge++) {
+      let index = this.indexOf(edge - receiver.delayClocks);
+      // The last symbol is left for `take`, so that this loop never ends on a run.
+      const limit = min(i32(end - edge), RING_SYMBOLS - index) - 1;
+      const count = receiver.takeRun(
+        changetype<usize>(ring) + index,
+        limit,
+        edge << shift,
+        shift,
+        this.changes,
+      );
+      edge += count;
+      index += count;
       const symbol: u32 = ring.at(index);
       const outcome = receiver.take(symbol, edge << shift);
-      index = (index + 1) & (RING_SYMBOLS - 1);
       if (outcome >= 0) {
         if (receiver.statusChanged) this.changes.push(edge << shift, outcome, symbol);
       } else if (outcome !== Taken.Nothing) {

@@ -36,6 +36,16 @@ export class Dip2 {
     return (((sum * 5) >> 1) & 3) ^ symbol;
   }
 
+  /** Adds the first `count` symbols of a vector. Those an odd number from the last have their bits swapped. */
+  @inline static addRun(sum: u32, symbols: v128, count: i32): u32 {
+    const all = (1 << count) - 1;
+    const low = i8x16.bitmask(i16x8.shl(symbols, 7)) & all;
+    const high = i8x16.bitmask(i16x8.shl(symbols, 6)) & all;
+    const swapped = (low ^ high) & (0x5555 << (count & 1));
+    const run = (popcnt(low ^ swapped) & 1) | ((popcnt(high ^ swapped) & 1) << 1);
+    return (((sum * 5) >> (count & 1)) & 3) ^ run;
+  }
+
   @inline static code(sum: u32): u32 {
     return Dip2.add(sum, Status.Framing);
   }
