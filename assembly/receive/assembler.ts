@@ -56,10 +56,9 @@ export class Assembler {
     const packet = queue.oldest;
     if (!packet) return false;
     const offset = arrival.bytes;
-    if (flags & Flag.Sop) {
-      if (offset | i32(packet.accounted)) return false;
-      if (!packet.beganAt(piece.busAt)) return false;
-    } else if (arrival.expected !== packet) return false;
+    // A select, since mixed sizes make SOP unpredictable.
+    const badStart = offset | i32(packet.accounted) | i32(!packet.beganAt(piece.busAt));
+    if (select(badStart, i32(arrival.expected !== packet), flags & Flag.Sop)) return false;
     const bytes = offset + piece.bytes;
     if (bytes > packet.size) return false;
     if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;

@@ -1,13 +1,20 @@
 import { BINS_PER_OCTAVE, LATENCY_BINS } from '../abi/reports';
+import { Arena } from '../base/arena';
 import { Table } from '../base/table';
 
 const OCTAVE_BITS = 6;
 
-/** A log-linear histogram for each channel. */
+/** A log-linear histogram for each channel. They are interleaved, as channels tend to hit the same bins. */
 @unmanaged
 export class Latencies {
+  private counts: Table<i64>;
+  private channels: i32;
+
   static create(channels: i32): Latencies {
-    return changetype<Latencies>(Table.make<i64>(channels * LATENCY_BINS));
+    const latencies = Arena.make<Latencies>();
+    latencies.counts = Table.make<i64>(channels * LATENCY_BINS);
+    latencies.channels = channels;
+    return latencies;
   }
 
   @inline static binOf(cycles: i64): i32 {
@@ -21,10 +28,10 @@ export class Latencies {
   }
 
   @inline record(channel: i32, cycles: i64): void {
-    changetype<Table<i64>>(this).add(channel * LATENCY_BINS + Latencies.binOf(cycles), 1);
+    this.counts.add(Latencies.binOf(cycles) * this.channels + channel, 1);
   }
 
   count(channel: i32, bin: i32): i64 {
-    return changetype<Table<i64>>(this).at(channel * LATENCY_BINS + bin);
+    return this.counts.at(bin * this.channels + channel);
   }
 }

@@ -23,8 +23,13 @@ export class ReceiveQueue {
   peakBytes: i32;
   paused: bool;
 
+  /** Negative once it has run empty. */
+  @inline projectedLevel(now: i64): f64 {
+    return this.level - f64(now - this.changedAt) * this.rate;
+  }
+
   @inline levelAt(now: i64): f64 {
-    const level = this.level - f64(now - this.changedAt) * this.rate;
+    const level = this.projectedLevel(now);
     return level > 0 ? level : 0;
   }
 
@@ -34,6 +39,12 @@ export class ReceiveQueue {
     return this.rate === 0 ? NEVER : this.changedAt + i64(Math.ceil((this.level - level) / this.rate));
   }
 }
+
+const QUEUES = changetype<Records<ReceiveQueue>>(
+  memory.data(MAX_CHANNELS * ((offsetof<ReceiveQueue>() + 7) & ~7), 64),
+);
+/** The statuses of the poll under way. */
+const POLLED = memory.data(MAX_CHANNELS, 8);
 
 /** The far side's queue for each channel. Their levels are what the status bus reports. */
 @unmanaged
@@ -45,7 +56,6 @@ export class ReceiveQueues {
   private capacity: f64;
   private low: f64;
   private high: f64;
-  private queues: Records<ReceiveQueue>;
   private channels: i32;
   /** Some queue drains at a finite rate or not at all. */
   canFill: bool;
@@ -56,12 +66,16 @@ export class ReceiveQueues {
     const all = Arena.make<ReceiveQueues>();
     all.channels = link.int(LinkSetting.Channels);
     all.capacity = link.real(LinkSetting.QueueCapacity) * UNITS_PER_BYTE;
-    all.low = link.real(LinkSetting.LowWatermark) * UNITS_PER_BYTE;
-    all.high = link.real(LinkSetting.HighWatermark) * UNITS_PER_BYTE;
-    all.queues = Records.make<ReceiveQueue>(MAX_CHANNELS);
+    all.low = link.flag(LinkSetting.LowWatermark)
+      ? link.real(LinkSetting.LowWatermark) * UNITS_PER_BYTE
+      : -Infinity;
+    all.high = link.flag(LinkSetting.HighWatermark)
+      ? link.real(LinkSetting.HighWatermark) * UNITS_PER_BYTE
+      : all.low;
+    memory.fill(POLLED, u8(Status.Satisfied), MAX_CHANNELS);
     for (let i = 0; i < MAX_CHANNELS; i++) {
       const bytes = i < all.channels ? link.real(LinkSetting.ChannelPairs + 2 * i + 1) : Infinity;
-      const queue = all.queues.at(i);
+      const queue = QUEUES.at(i);
       queue.drainRate = min(max(Math.floor(bytes * UNITS_PER_BYTE + 0.5), 1), UNLIMITED);
       queue.rate = queue.drainRate;
     }
@@ -70,18 +84,18 @@ export class ReceiveQueues {
   }
 
   pause(channel: i32, paused: bool, now: i64): void {
-    this.queues.at(channel).paused = paused;
+    QUEUES.at(channel).paused = paused;
     this.review(now);
   }
 
   stall(channel: i32, until: i64, now: i64): void {
-    const queue = this.queues.at(channel);
+    const queue = QUEUES.at(channel);
     queue.stalledUntil = max(queue.stalledUntil, until);
     this.review(now);
   }
 
   endStalls(now: i64): void {
-    for (let i = 0; i < this.channels; i++) this.queues.at(i).stalledUntil = 0;
+    for (let i = 0; i < this.channels; i++) QUEUES.at(i).stalledUntil = 0;
     this.review(now);
   }
 
@@ -90,7 +104,7 @@ export class ReceiveQueues {
     this.nextReleaseAt = NEVER;
     this.canFill = false;
     for (let i = 0; i < this.channels; i++) {
-      const queue = this.queues.at(i);
+      const queue = QUEUES.at(i);
       const stalled = queue.stalledUntil > now;
       const rate = stalled || queue.paused ? 0 : queue.drainRate;
       if (stalled) this.nextReleaseAt = min(this.nextReleaseAt, queue.stalledUntil);
@@ -106,13 +120,13 @@ export class ReceiveQueues {
 
   /** The first cycle from `now` on at which the channel can take these bytes. */
   @inline roomAt(channel: i32, bytes: i32, now: i64): i64 {
-    const queue = this.queues.at(channel);
+    const queue = QUEUES.at(channel);
     const spare = this.capacity - f64(bytes) * UNITS_PER_BYTE;
     return queue.level <= spare ? now : max(now, queue.fallsToAt(max(spare, 0)));
   }
 
   @inline add(channel: i32, bytes: i32, now: i64): void {
-    const queue = this.queues.at(channel);
+    const queue = QUEUES.at(channel);
     const level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
     queue.level = level;
     queue.changedAt = now;
@@ -128,41 +142,43 @@ export class ReceiveQueues {
 
   /** `add` while they flow freely. The caller then sets `passedUntil`. */
   @inline pass(channel: i32, bytes: i32): void {
-    const queue = this.queues.at(channel);
+    const queue = QUEUES.at(channel);
     if (bytes > queue.peakBytes) queue.peakBytes = bytes;
   }
 
   /** Writes each queue's status into the Sink. */
   poll(status: StatusBus, now: i64): void {
     const memory = status.sender.memory;
-    let awake = false;
-    let empty = true;
-    for (let i = 0; i < this.channels; i++) {
-      const level = this.queues.at(i).levelAt(now);
-      const symbol = u8(
-        Status.Starving + i32(level >= this.low) + i32(level >= this.low && level >= this.high),
-      );
-      if (level > 0) empty = false;
-      if (symbol === memory.at(i)) continue;
-      if (!awake) status.wake(now);
-      awake = true;
-      memory.put(i, symbol);
+    const low = this.low;
+    const high = this.high;
+    let holding = 0;
+    let changed = 0;
+    for (let i = this.channels - 1; i >= 0; i--) {
+      const level = QUEUES.at(i).projectedLevel(now);
+      const symbol = i32(level >= low) + i32(level >= high);
+      holding |= i32(level > 0);
+      changed |= symbol ^ memory.at(i);
+      store<u8>(POLLED + i, symbol);
     }
-    this.reportedEmpty = empty;
+    this.reportedEmpty = holding === 0;
+    if (!changed) return;
+    status.wake(now);
+    for (let i = 0; i < this.channels; i += 8)
+      store<u64>(changetype<usize>(memory) + i, load<u64>(POLLED + i));
   }
 
   /** The cycle from which all are empty, if nothing more comes. */
   get emptyAt(): i64 {
     let at = this.passedUntil;
-    for (let i = 0; i < this.channels; i++) at = max(at, this.queues.at(i).fallsToAt(0));
+    for (let i = 0; i < this.channels; i++) at = max(at, QUEUES.at(i).fallsToAt(0));
     return at;
   }
 
   bytesIn(channel: i32, now: i64): f64 {
-    return Math.ceil(this.queues.at(channel).levelAt(now) / UNITS_PER_BYTE);
+    return Math.ceil(QUEUES.at(channel).levelAt(now) / UNITS_PER_BYTE);
   }
 
   peakBytes(channel: i32): f64 {
-    return f64(this.queues.at(channel).peakBytes);
+    return f64(QUEUES.at(channel).peakBytes);
   }
 }
