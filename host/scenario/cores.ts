@@ -13,8 +13,10 @@ type Thresholds = Pick<CoreConfig, 'afThresAssert' | 'afThresNegate'>;
 /** From this many credits on, a burst passes through the Source FIFO in pieces. */
 const LONG_BURST = 256;
 const LONG_BURST_PIECE = 240;
-/** The Source FIFO is kept shallow, since all that it holds is sent even after the Sink says stop. */
-const SOURCE_DEPTH = 128;
+/** Half of the Source FIFO is left unused, since all that it holds is sent even after the Sink says stop. */
+const SOURCE_ASSERT = 256;
+const SOURCE_NEGATE = 446;
+/** Between the two thresholds when the scenario gives only one. */
 const SOURCE_HYSTERESIS = 64;
 const SINK_ASSERT = 128;
 const SINK_HYSTERESIS = 32;
@@ -80,13 +82,13 @@ function sourceThresholds({
     throw new SettingError(['source', 'afThresAssert'], `${afThresAssert} is too low; ${allowed}`);
   }
   const piece = largestOpenPiece(burstLen);
-  const depth = Math.min(Math.max(SOURCE_DEPTH, 3 * piece), FIFO_LOCATIONS - LONG_BURST);
-  const shallow = FIFO_LOCATIONS - Math.max(depth, piece);
+  const shallow = Math.min(SOURCE_ASSERT, FIFO_LOCATIONS - piece);
   const assert =
     afThresAssert ??
     (afThresNegate === undefined ? shallow : Math.max(lowest, afThresNegate - SOURCE_HYSTERESIS));
   // Writing resumes while a burst is left to send behind the open one, so the bus does not run dry.
-  const resume = Math.min(assert + SOURCE_HYSTERESIS, FIFO_LOCATIONS - 2 * piece);
+  const wanted = afThresAssert === undefined ? SOURCE_NEGATE : assert + SOURCE_HYSTERESIS;
+  const resume = Math.min(wanted, FIFO_LOCATIONS - 2 * piece);
   return { afThresAssert: assert, afThresNegate: afThresNegate ?? Math.max(assert, resume) };
 }
 

@@ -21,7 +21,7 @@ const EXAMPLES: Mapping = {
   calendarM: 1,
   width: 128,
   userClock: '200MHz',
-  'source.afThresAssert': 382,
+  'source.afThresAssert': 256,
   'source.afThresNegate': 446,
   'sink.afThresAssert': 128,
   'sink.afThresNegate': 160,

@@ -7,7 +7,7 @@ const configOf = (input, pair = 0, epoch = 0) => resolvePair(parseScenario(input
 test('the default link', () => {
   expect(configOf({})).toMatchObject({
     channels: 16,
-    source: { userClock: { cycles: 14, edges: 5 }, afThresAssert: 382, afThresNegate: 446, burstMode: 1 },
+    source: { userClock: { cycles: 14, edges: 5 }, afThresAssert: 256, afThresNegate: 446, burstMode: 1 },
     sink: { afThresAssert: 128, afThresNegate: 160, readMode: 'fullBurst', calendar: [...Array(16).keys()] },
     scheduler: { maxBurst1: 64, maxBurst2: 32, sendQueueBytes: 131072 },
     queues: { capacity: 16384, lowWatermark: 2048, highWatermark: 4096, pollCycles: 512, drain: null },
