@@ -2,3 +2,8 @@
 export class InputError extends Error {
   override readonly name: string = 'InputError';
 }
+
+/** What to tell a user of anything that was thrown. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

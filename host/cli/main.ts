@@ -7,6 +7,8 @@ import { registerInit } from './commands/init.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
 import { registerSchema } from './commands/schema.js';
+import { registerSoak } from './commands/soak.js';
+import { registerWorker } from './commands/worker.js';
 import { ExitCode } from './exit.js';
 
 const { version, description } = createRequire(import.meta.url)('spi42/package.json');
@@ -18,6 +20,8 @@ const program = new Command('spi42')
   .exitOverride();
 
 registerRun(program);
+registerSoak(program);
+registerWorker(program);
 registerInit(program);
 registerPresets(program);
 registerSchema(program);

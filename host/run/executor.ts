@@ -19,6 +19,8 @@ export interface ExecuteOptions {
 export interface Executor {
   /** How many jobs it can run at once. */
   readonly slots: number;
+  /** The most that it has run at once, if that is not for `slots` to say. */
+  readonly threads?: number;
   /** Rejects if the job's worker crashes. */
   execute(job: Job, options?: ExecuteOptions): Promise<Tally>;
   close(): Promise<void>;

@@ -1,12 +1,13 @@
 const STOP = 0;
 const PROGRESS = 1;
+const REPORTED = 2;
 const PROGRESS_STEPS = 2 ** 30;
 
 /** A job's stop flag and progress, in memory that the main thread and a busy worker share. */
 export class JobSignals {
   private readonly cells: Int32Array;
 
-  constructor(readonly buffer = new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT)) {
+  constructor(readonly buffer = new SharedArrayBuffer(3 * Int32Array.BYTES_PER_ELEMENT)) {
     this.cells = new Int32Array(buffer);
   }
 
@@ -24,5 +25,11 @@ export class JobSignals {
 
   set progress(fraction: number) {
     Atomics.store(this.cells, PROGRESS, fraction * PROGRESS_STEPS);
+    Atomics.store(this.cells, REPORTED, 1);
+  }
+
+  /** Whether progress has been set since the last call, which shows that the worker is alive. */
+  takeReport(): boolean {
+    return Atomics.exchange(this.cells, REPORTED, 0) !== 0;
   }
 }

@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { Piscina } from 'piscina';
+import { InputError } from '../errors.js';
 import type { ExecuteOptions, Executor } from './executor.js';
 import type { Job } from './job.js';
 import { JobSignals } from './job-signals.js';
@@ -9,6 +10,9 @@ export interface ThreadTask {
   job: Job;
   signals: SharedArrayBuffer;
 }
+
+/** An error loses its class between threads, so bad input comes back as a value. */
+export type ThreadOutcome = Tally | { badInput: string };
 
 const POLL_MS = 100;
 
@@ -20,7 +24,7 @@ function workerFile(): string {
 
 /** Runs jobs on a pool of worker threads, one job to a thread at a time. */
 export class ThreadExecutor implements Executor {
-  private readonly pool: Piscina<ThreadTask, Tally>;
+  private readonly pool: Piscina<ThreadTask, ThreadOutcome>;
 
   constructor(readonly slots: number) {
     this.pool = new Piscina({
@@ -36,9 +40,12 @@ export class ThreadExecutor implements Executor {
     const stop = (): void => signals.abort();
     if (signal?.aborted) stop();
     signal?.addEventListener('abort', stop);
-    const timer = onProgress && setInterval(() => onProgress(signals.progress), POLL_MS);
+    const timer =
+      onProgress && setInterval(() => signals.takeReport() && onProgress(signals.progress), POLL_MS);
     try {
-      return await this.pool.run({ job, signals: signals.buffer }, { signal: kill });
+      const outcome = await this.pool.run({ job, signals: signals.buffer }, { signal: kill });
+      if ('badInput' in outcome) throw new InputError(outcome.badInput);
+      return outcome;
     } finally {
       clearInterval(timer);
       signal?.removeEventListener('abort', stop);

@@ -1,0 +1,79 @@
+// What a failed epoch leaves behind: a scenario that replays it, and the bus around its first bad cycle.
+import { join } from 'node:path';
+import { OutputFile, writeOutput } from '../formats/output-file.js';
+import { WireTraceWriter } from '../formats/trace/wire-writer.js';
+import { deriveSeed, seedThatDerives } from '../kernel/random.js';
+import type { Replay } from '../report/soak-result.js';
+import type { Job } from '../run/job.js';
+import { PairRun } from '../run/pair-run.js';
+import { turns } from '../run/run-job.js';
+import { withPairSettings } from '../scenario/overrides.js';
+import type { Scenario } from '../scenario/schema.js';
+
+/** On each side of the bad cycle: more than the FIFOs hold, so the cause of an overflow is in view. */
+const TRACE_CYCLES = 16384;
+
+/** A scenario whose one pair does, cycle for cycle, what the job did. */
+export function standaloneScenario({ scenario, pair, epoch }: Job): Scenario {
+  return withPairSettings(scenario, pair, (settings) => ({
+    ...settings,
+    name: `Replay of pair ${pair}, epoch ${epoch}`,
+    pairs: 1,
+    seed: seedThatDerives(deriveSeed(scenario.seed, pair, epoch), 0, 0),
+    expect: {},
+    overrides: [],
+  }));
+}
+
+function shellWord(path: string): string {
+  const word = path.startsWith('-') ? `./${path}` : path;
+  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
+/** Runs the job again, since tracing every epoch would slow the soak. Returns false if it was interrupted. */
+async function saveTrace(job: Job, cycle: number, path: string, signal?: AbortSignal): Promise<boolean> {
+  const [from, to] = [Math.max(0, cycle - TRACE_CYCLES), cycle + TRACE_CYCLES];
+  const file = new OutputFile(path);
+  try {
+    file.write(
+      `// Pair ${job.pair}, epoch ${job.epoch}, from cycle ${from}. The first bad cycle is ${cycle}.\n`,
+    );
+    const writer = new WireTraceWriter(file);
+    const onWords = (words: Uint32Array, first: number): void => {
+      if (first + words.length > from && first < to)
+        writer.write(words.subarray(Math.max(0, from - first), to - first));
+    };
+    const run = new PairRun(job, { observers: { onWords } });
+    while (run.phase !== 'done' && run.pair.now < to) {
+      if (signal?.aborted) return false;
+      run.step();
+      if (turns.isOver) await turns.next();
+    }
+    file.close();
+    return true;
+  } finally {
+    file.discard();
+  }
+}
+
+export async function saveEvidence(
+  job: Job,
+  cycle: number,
+  folder: string,
+  signal?: AbortSignal,
+): Promise<Replay> {
+  const { pair, epoch } = job;
+  const stem = join(folder, `failure-pair${pair}-epoch${epoch}`);
+  const [scenario, trace] = [`${stem}.json`, `${stem}.hex`];
+  writeOutput(scenario, `${JSON.stringify(standaloneScenario(job), null, 2)}\n`);
+  const isTraced = await saveTrace(job, cycle, trace, signal);
+  return {
+    pair,
+    epoch,
+    cycle,
+    command: `spi42 run ${shellWord(scenario)}`,
+    scenario,
+    trace: isTraced ? trace : null,
+    traceFirstCycle: Math.max(0, cycle - TRACE_CYCLES),
+  };
+}

@@ -1,0 +1,90 @@
+// Cuts a soak into jobs. Job `i` is epoch `i / pairs` of pair `i % pairs`, so all pairs advance together.
+import { InputError } from '../errors.js';
+import { formatNs } from '../report/format.js';
+import { createJob, type Job } from '../run/job.js';
+import { distinctPairs } from '../scenario/overrides.js';
+import { parseScenario } from '../scenario/parse.js';
+import { sum } from '../scenario/ratios.js';
+import { busRate, resolvePair, trafficLimit } from '../scenario/resolve.js';
+import type { Scenario } from '../scenario/schema.js';
+import { SettingError } from '../scenario/setting-error.js';
+import { meanSize } from '../scenario/sizes.js';
+import { BUS_BITS } from '../scenario/units.js';
+
+const DEFAULT_EPOCH = '1s';
+const MAX_EPOCHS = 2 ** 32;
+
+/** The length of a whole epoch. */
+export interface EpochLength {
+  unit: 'cycles' | 'packets';
+  count: number;
+}
+
+function epochCycles(scenario: Scenario, epoch: string): number {
+  try {
+    return trafficLimit(parseScenario(scenario, { duration: epoch })).cycles;
+  } catch (error) {
+    throw error instanceof SettingError ? new InputError(`epoch: ${error.problem}`) : error;
+  }
+}
+
+/** About as many packets as pair 0 can send in that time. */
+function packetsIn(scenario: Scenario, cycles: number): number {
+  const rates = resolvePair(scenario).streams.map(
+    ({ bytesPerCycle, config }) => Math.min(bytesPerCycle, BUS_BITS / 8) / meanSize(config.sizes),
+  );
+  return Math.ceil(sum(rates) * cycles);
+}
+
+export class Plan {
+  /** Without its limits, if the soak is endless. */
+  readonly scenario: Scenario;
+  readonly epoch: EpochLength;
+  /** Infinity if the soak is endless. */
+  readonly jobs: number;
+  /** For each pair, in the epoch's unit. */
+  private readonly total: number;
+
+  /** An endless soak is ended by the wall clock. */
+  constructor(scenario: Scenario, isEndless: boolean, epoch = DEFAULT_EPOCH) {
+    const { duration, packets, ...unlimited } = scenario;
+    if (!isEndless && duration !== undefined && packets !== undefined) {
+      throw new InputError('a soak ends after its duration or its packets; give one of them, not both');
+    }
+    const cycles = epochCycles(scenario, epoch);
+    const isCounted = !isEndless && packets !== undefined;
+    this.scenario = isEndless ? unlimited : scenario;
+    this.epoch = isCounted
+      ? { unit: 'packets', count: packetsIn(scenario, cycles) }
+      : { unit: 'cycles', count: cycles };
+    this.total = isEndless ? Infinity : trafficLimit(scenario)[this.epoch.unit];
+    const epochs = Math.ceil(this.total / this.epoch.count);
+    if (!isEndless && epochs > MAX_EPOCHS) {
+      throw new InputError(`epoch: ${epoch} is too short; a pair can have at most ${MAX_EPOCHS} epochs`);
+    }
+    this.jobs = epochs * scenario.pairs;
+    if (epochs > 1) this.checkFaultTimes(cycles);
+  }
+
+  job(pair: number, epoch: number): Job {
+    const count = Math.min(this.epoch.count, this.total - epoch * this.epoch.count);
+    const limit = this.epoch.unit === 'cycles' ? { duration: `${count} cycles` } : { packets: count };
+    return createJob({ ...this.scenario, ...limit }, pair, epoch);
+  }
+
+  jobAt(index: number): Job {
+    return this.job(index % this.scenario.pairs, Math.floor(index / this.scenario.pairs));
+  }
+
+  /** Each epoch starts its clock anew. A fault set for later would never come, and the pass would mean nothing. */
+  private checkFaultTimes(cycles: number): void {
+    const { scenario } = this;
+    const faults = distinctPairs(scenario).flatMap((pair) => resolvePair(scenario, pair).config.faults);
+    const latest = faults.reduce((most, { at }) => Math.max(most, at), 0);
+    if (latest < cycles) return;
+    const [due, length] = [latest, cycles].map((each) => formatNs((each * 1e9) / busRate(scenario)));
+    throw new InputError(
+      `faults.events: a fault is first due ${due} into an epoch, which lasts only ${length}; lengthen the epoch, or give the fault \`every\` with \`random: true\``,
+    );
+  }
+}

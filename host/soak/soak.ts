@@ -1,0 +1,107 @@
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { InputError } from '../errors.js';
+import { fileError } from '../formats/file-errors.js';
+import type { Failure } from '../report/result.js';
+import type { Replay, SoakProgress, SoakResult } from '../report/soak-result.js';
+import { type Executor, threadCount } from '../run/executor.js';
+import { measure } from '../run/measure.js';
+import { type ExecutorChoice, openExecutor } from '../run/open-executor.js';
+import { parseScenario } from '../scenario/parse.js';
+import type { ScenarioOptions } from '../scenario/settings.js';
+import { wallSecondsOf } from '../scenario/wall-time.js';
+import { Epochs } from './epochs.js';
+import { saveEvidence } from './evidence.js';
+import { Plan } from './plan.js';
+import { SoakState } from './state.js';
+
+export interface SoakOptions extends ExecutorChoice {
+  /** The folder that keeps progress. The same soak resumes from it. */
+  state?: string;
+  /** Emulated time of an epoch; `1s` by default. */
+  epoch?: string;
+  /** Time on the wall clock, over all starts, as in `8h`. It replaces the scenario's duration or packets. */
+  wallTime?: string;
+  /** Starts no more epochs once one has failed. */
+  bail?: boolean;
+  /** Runs the jobs in place of local threads or a queue. The caller closes it. */
+  executor?: Executor;
+  /** Stops the soak. It then resolves with the finished epochs, marked as interrupted. */
+  signal?: AbortSignal;
+  onProgress?: (progress: SoakProgress) => void;
+  /** Told of the first failure as soon as its files are saved, while the soak goes on. */
+  onFailure?: (failure: Failure, replay: Replay) => void;
+}
+
+function temporaryFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'spi42-soak-'));
+  } catch (error) {
+    throw fileError('write', tmpdir(), error);
+  }
+}
+
+/** Saves the files of each failure that it is asked for, once. */
+function replaySaver(plan: Plan, { state, signal }: SoakOptions): (failure: Failure) => Promise<Replay> {
+  const saved = new Map<string, Promise<Replay>>();
+  let folder = state;
+  return ({ pair = 0, epoch = 0, cycle = 0 }) => {
+    folder ??= temporaryFolder();
+    const replay =
+      saved.get(`${pair} ${epoch}`) ?? saveEvidence(plan.job(pair, epoch), cycle, folder, signal);
+    saved.set(`${pair} ${epoch}`, replay);
+    return replay;
+  };
+}
+
+/** Gives the number of threads that worked. */
+async function finish(epochs: Epochs, options: SoakOptions): Promise<number> {
+  if (epochs.left === 0) return threadCount(options.workers, Infinity);
+  const executor = options.executor ?? (await openExecutor(options, epochs.left));
+  try {
+    await epochs.run(executor);
+    return executor.threads ?? executor.slots;
+  } finally {
+    if (!options.executor) await executor.close();
+  }
+}
+
+/** Runs a scenario in epochs. Bad input rejects with an InputError; a bad link gives a failed verdict. */
+export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {}): Promise<SoakResult> {
+  const { wallTime } = options;
+  const wallSeconds = wallTime === undefined ? Infinity : wallSecondsOf('wall time', wallTime);
+  const plan = new Plan(parseScenario(input), wallTime !== undefined, options.epoch);
+  if (options.state === '') throw new InputError('state: the name of a folder is needed');
+  const state = new SoakState();
+  if (options.state !== undefined) await state.open(options.state, plan, options.onWarning);
+  try {
+    const epochsResumed = state.done.size;
+    const replayOf = replaySaver(plan, options);
+    let isAnnounced = false;
+    const onFailure = async (failure: Failure): Promise<void> => {
+      if (isAnnounced) return;
+      isAnnounced = true;
+      const replay = await replayOf(failure);
+      options.onFailure?.(failure, replay);
+    };
+    const epochs = new Epochs(plan, state, { ...options, wallSeconds, onFailure });
+    const workers = await finish(epochs, options);
+    const [first] = state.tally.failures;
+    return {
+      ...measure(plan.scenario, state.tally, {
+        wallSeconds: state.wallSeconds,
+        workers,
+        interrupted: epochs.left > 0,
+      }),
+      soak: {
+        epochs: plan.jobs === Infinity ? null : plan.jobs,
+        epochsDone: state.done.size,
+        epochsResumed,
+        replay: first ? await replayOf(first) : null,
+      },
+    };
+  } finally {
+    state.close();
+  }
+}
