@@ -29,7 +29,7 @@ function runTool(script, ...args) {
 if (!existsSync('node_modules/assemblyscript')) execSync('npm ci --ignore-scripts --include=dev', toStderr);
 
 if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asconfig.json'])) {
-  runTool('node_modules/assemblyscript/bin/asc.js', '--target', process.env.SPI42_TARGET ?? 'release');
+  runTool('node_modules/assemblyscript/bin/asc.js', 'assembly/index.ts');
   // As a module, the kernel loads synchronously in Node, in a browser and through any bundler.
   const base64 = readFileSync('build/kernel.wasm').toString('base64');
   writeFileSync(KERNEL_MODULE, `export const KERNEL_BASE64: string = '${base64}';\n`);
@@ -40,4 +40,14 @@ if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'tsconfig.jso
   runTool('node_modules/typescript/bin/tsc');
   if (existsSync(COMMAND)) chmodSync(COMMAND, 0o755);
   writeFileSync(HOST_STAMP, '');
+}
+
+if (process.argv.includes('--bench')) {
+  runTool('node_modules/typescript/bin/tsc', '--project', 'bench');
+  runTool(
+    'node_modules/assemblyscript/bin/asc.js',
+    'bench/assembly/index.ts',
+    '-o',
+    'build/bench/bench/kernels.wasm',
+  );
 }

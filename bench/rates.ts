@@ -1,0 +1,56 @@
+import { Bench } from 'tinybench';
+import {
+  kernels,
+  LINKS,
+  link,
+  memoryCopy,
+  referenceModel,
+  scalarBaseline,
+  type Workload,
+} from './workloads.js';
+
+export interface Rate {
+  name: string;
+  wordsPerSecond: number;
+  toScalar: number;
+  toReference: number;
+  toMemoryCopy: number;
+}
+
+/** Workloads take turns, so that a machine whose speed wanders treats them alike. */
+const ROUNDS = 7;
+const ROUND_MS = 120;
+
+const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
+
+function timeRound(workloads: Workload[]): number[] {
+  const bench = new Bench({
+    time: ROUND_MS,
+    iterations: 3,
+    warmupTime: 20,
+    warmupIterations: 1,
+    throws: true,
+  });
+  for (const { name, run } of workloads) bench.add(name, run, { async: false });
+  return bench.runSync().map(({ result }) => ('latency' in result ? result.latency.p50 : Number.NaN));
+}
+
+/** One thread's rate for the yardsticks, each kernel and each whole link. */
+export function measureRates(): Rate[] {
+  const links = Object.entries(LINKS).map(([name, settings]) => link(`link: ${name}`, settings));
+  const workloads = [scalarBaseline(), referenceModel(), memoryCopy(), ...kernels(), ...links];
+  const rounds = Array.from({ length: ROUNDS }, () => timeRound(workloads));
+  for (const workload of workloads) workload.check?.();
+
+  const rates = workloads.map(
+    ({ words }, index) => (1000 * words) / median(rounds.map((round) => round[index] ?? 0)),
+  );
+  const [scalar = 0, reference = 0, copy = 0] = rates;
+  return rates.map((rate, index) => ({
+    name: workloads[index]?.name ?? '',
+    wordsPerSecond: rate,
+    toScalar: rate / scalar,
+    toReference: rate / reference,
+    toMemoryCopy: rate / copy,
+  }));
+}

@@ -1,0 +1,92 @@
+// What tinybench times. Each workload emulates, or moves, `words` bus cycles a call.
+import { readFileSync } from 'node:fs';
+import { Pair } from '../host/kernel/pair.js';
+import { parseScenario, resolvePair, type Settings } from '../host/scenario/index.js';
+import { ReferencePair } from '../test/reference/pair.js';
+
+export interface Workload {
+  name: string;
+  words: number;
+  run(): unknown;
+  /** Throws unless the work was done right. */
+  check?(): void;
+}
+
+const BUFFER_WORDS = 4096;
+const WORDS_A_CALL = 2 ** 22;
+const ENDLESS = { cycles: Infinity, packets: Infinity };
+
+function repeated(name: string, pass: () => unknown): Workload {
+  const run = (): void => {
+    for (let done = 0; done < WORDS_A_CALL; done += BUFFER_WORDS) pass();
+  };
+  return { name, words: WORDS_A_CALL, run };
+}
+
+/** The least that any word-at-a-time emulator must do: one DIP-4 step and one byte swap. */
+export function scalarBaseline(): Workload {
+  const bus = Uint16Array.from({ length: BUFFER_WORDS }, (_, index) => Math.imul(index, 0x9e37));
+  const fifo = new Uint16Array(BUFFER_WORDS);
+  return repeated('scalar baseline', () => {
+    let sum = fifo[0] as number;
+    for (let index = 0; index < BUFFER_WORDS; index++) {
+      const word = bus[index] as number;
+      sum = (((sum << 15) | (sum >>> 1)) & 0xffff) ^ word;
+      fifo[index] = (word << 8) | (word >>> 8);
+    }
+    fifo[0] = sum;
+  });
+}
+
+export function memoryCopy(): Workload {
+  const [from, to] = [new Uint16Array(BUFFER_WORDS).fill(1), new Uint16Array(BUFFER_WORDS)];
+  return repeated('memory copy', () => to.set(from));
+}
+
+export function referenceModel(): Workload {
+  const pair = new ReferencePair(resolvePair(parseScenario()).config);
+  const words = 2 ** 15;
+  pair.advanceTo(words, 'inFrame');
+  pair.startTraffic(ENDLESS);
+  return { name: 'reference model, IMIX', words, run: () => pair.advanceTo(pair.now + words) };
+}
+
+export function kernels(): Workload[] {
+  const binary = readFileSync(new URL('kernels.wasm', import.meta.url));
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
+  const names = {
+    generate: 'generate payload',
+    pack: 'pack and DIP-4',
+    compare: 'compare payload',
+    dip2: 'DIP-2',
+  };
+  return Object.entries(names).map(([kernel, name]) => {
+    const call = exports[kernel] as (words: number) => number;
+    return { name: `kernel: ${name}`, words: WORDS_A_CALL, run: () => call(WORDS_A_CALL) };
+  });
+}
+
+/** The default link, saturated and fully checked, with these settings changed. */
+export function link(name: string, settings: Settings): Workload {
+  const pair = new Pair(resolvePair(parseScenario({}, settings)).config);
+  pair.advanceTo(WORDS_A_CALL, 'inFrame');
+  pair.startTraffic(ENDLESS);
+  const check = (): void => {
+    const isSound = pair.firstHarm() === null && pair.channelCounters(0).packetsDelivered > 0;
+    if (!isSound) throw new Error(`${name}: the link harmed or delivered nothing`);
+  };
+  return { name, words: WORDS_A_CALL, run: () => pair.advanceTo(pair.now + WORDS_A_CALL), check };
+}
+
+export const LINKS: Record<string, Settings> = {
+  '64 B': { size: 64 },
+  IMIX: {},
+  '1500 B': { size: 1500 },
+  'IMIX, 256 channels': { channels: 256 },
+  'IMIX, 128 bits': { width: 128 },
+  'IMIX, drain 50%': { drain: '50%' },
+  'IMIX, bit errors at 1e-9': { ber: 1e-9 },
+  'IMIX, load 50%': { load: '50%' },
+  'IMIX, partial-burst reads': { 'sink.readMode': 'partialBurst' },
+  'IMIX, loopback': { 'link.topology': 'loopback' },
+};
