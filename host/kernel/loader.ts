@@ -4,6 +4,8 @@ import type { KernelExports } from './exports.js';
 const PAGE_BYTES = 65536;
 
 let compiled: WebAssembly.Module | undefined;
+let freshImage: Uint8Array | undefined;
+let spare: Kernel | undefined;
 
 function compile(): WebAssembly.Module {
   const text = atob(KERNEL_BASE64);
@@ -21,6 +23,20 @@ export class Kernel {
   constructor() {
     compiled ??= compile();
     this.call = new WebAssembly.Instance(compiled).exports as unknown as KernelExports;
+  }
+
+  /** A fresh kernel. Reusing one saves a new instance's page faults, which cost more than a short run. */
+  static acquire(): Kernel {
+    const kernel = spare ?? new Kernel();
+    freshImage ??= kernel.snapshot();
+    if (kernel === spare) kernel.restore(freshImage);
+    spare = undefined;
+    return kernel;
+  }
+
+  /** The caller must not use it again. */
+  release(): void {
+    spare = this;
   }
 
   /** Views are made once, and again only after memory has grown, which empties the old ones. */

@@ -34,7 +34,7 @@ export interface PairSnapshot {
  * Results depend neither on how calls to `advanceTo` are cut, nor on which observers are set.
  */
 export class Pair {
-  readonly #kernel = new Kernel();
+  readonly #kernel = Kernel.acquire();
   readonly #call = this.#kernel.call;
   readonly #pair: number;
   readonly #faultSlots: number;
@@ -231,6 +231,11 @@ export class Pair {
     this.#kernel.restore(memory);
     this.#timeline.state = timeline;
     this.#now = this.#call.pairNow(this.#pair);
+  }
+
+  /** Lets the next pair have this one's memory. Nothing may be called afterwards. */
+  dispose(): void {
+    this.#kernel.release();
   }
 
   #read(reading: Reading): number {

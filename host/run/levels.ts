@@ -15,8 +15,11 @@ function thinned(series: LevelSeries, intervalCycles: number): LevelSeries {
   return seriesOf(intervalCycles, (name) => series[name].filter((_, index) => index % stride === 0));
 }
 
-export function emptySeries(): LevelSeries {
-  return seriesOf(FIRST_INTERVAL, () => []);
+/** Given the cycles that it will span, it starts at its final interval and takes no sample only to drop it. */
+export function emptySeries(cycles = 0): LevelSeries {
+  let interval = FIRST_INTERVAL;
+  while (Number.isFinite(cycles) && interval * MAX_SAMPLES <= cycles) interval *= 2;
+  return seriesOf(interval, () => []);
 }
 
 /** In cycles from the first sample. */

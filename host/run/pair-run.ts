@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
 import type { Counters, Observers } from '../kernel/readings.js';
-import type { Failure } from '../report/result.js';
+import type { Failure, LevelSeries } from '../report/result.js';
 import { sum } from '../scenario/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve.js';
 import { cycleBudget } from './budget.js';
@@ -31,7 +31,7 @@ export class PairRun {
   private readonly limit: ResolvedPair['limit'];
   private readonly requestedPerCycle: number;
   private readonly watchdog: Watchdog;
-  private readonly levels = emptySeries();
+  private readonly levels: LevelSeries;
   private readonly failures: Failure[] = [];
   private linkUp: { cycle: number; counters: Counters } | undefined;
   private trafficEnd = 0;
@@ -45,6 +45,7 @@ export class PairRun {
     this.config = options.isFed ? { ...config, streams: [] } : config;
     this.limit = options.isFed ? { cycles: Infinity, packets: Infinity } : limit;
     this.requestedPerCycle = options.isFed ? Infinity : sum(streams.map((stream) => stream.bytesPerCycle));
+    this.levels = emptySeries(this.limit.cycles);
     this.watchdog = new Watchdog(config);
     this.pair = new Pair(this.config, options.observers);
   }

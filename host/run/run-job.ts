@@ -43,5 +43,8 @@ export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions
 
 /** Runs a job on this thread. */
 export async function runJob(job: Job, options: JobOptions & { observers?: Observers } = {}): Promise<Tally> {
-  return finishRun(new PairRun(job, { observers: options.observers }), options);
+  const run = new PairRun(job, { observers: options.observers });
+  const tally = await finishRun(run, options);
+  run.pair.dispose();
+  return tally;
 }
