@@ -74,6 +74,7 @@ export enum FaultSetting {
   Probability,
   Seed,
   Channel,
+  Unrecorded,
   Words,
 }
 

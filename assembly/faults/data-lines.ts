@@ -53,7 +53,7 @@ export class DataLines {
       if (damaged === word) continue;
       this.pins.put(i32(cycle - start), damaged);
       this.damagedAt = cycle;
-      this.disturbances.note(cycle, cycle);
+      if (this.faults.isRecorded) this.disturbances.note(cycle, cycle);
     }
     this.invert(this.sinkMask, cycles);
     block.pack(this.pins, cycles);

@@ -21,6 +21,7 @@ class LineFault {
   kind: FaultKind;
   mask: u32;
   value: u32;
+  unrecorded: bool;
   random: Random;
   words: Table<u32>;
 
@@ -57,6 +58,8 @@ class LineFault {
 @unmanaged
 export class LineFaults {
   nextHit: i64;
+  /** The last `damage` was the work of a fault that the checker may know of. */
+  isRecorded: bool;
   private faults: Records<LineFault>;
   /** Indices into `faults`: those in force, in order of injection, then the spare ones. */
   private order: Table<u8>;
@@ -84,6 +87,7 @@ export class LineFaults {
     fault.kind = settings.int(FaultSetting.Kind);
     fault.mask = settings.int(FaultSetting.Mask);
     fault.value = settings.int(FaultSetting.Value);
+    fault.unrecorded = settings.flag(FaultSetting.Unrecorded);
     fault.start = start;
     fault.hit = fault.mask ? start : NEVER;
     fault.end = end;
@@ -108,11 +112,14 @@ export class LineFaults {
   /** Takes the lines of slot `nextHit`, and returns what the faults make of them. */
   damage(lines: u32): u32 {
     let damaged = lines;
+    this.isRecorded = false;
     for (let i = 0; i < this.count; i++) {
       const fault = this.inForce(i);
-      if (fault.hit === this.nextHit) damaged = fault.apply(damaged);
+      if (fault.hit !== this.nextHit) continue;
+      damaged = fault.apply(damaged);
+      if (!fault.unrecorded) this.isRecorded = true;
     }
-    counters.add(this.bitErrors, popcnt(damaged ^ lines));
+    if (this.isRecorded) counters.add(this.bitErrors, popcnt(damaged ^ lines));
     this.review();
     return damaged;
   }

@@ -153,9 +153,9 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
     case Reading.DigestLow:
       return f64(u32(pair.assembler.digest));
     case Reading.FirstHarmAt:
-      return toDouble(pair.assembler.checker.firstHarmAt);
+      return toDouble(pair.assembler.checker.blame.firstHarmAt);
     case Reading.FirstHarmChannel:
-      return f64(pair.assembler.checker.firstHarmChannel);
+      return f64(pair.assembler.checker.blame.firstHarmChannel);
     case Reading.Status:
       return f64(hop.status.symbolBefore(pair.now));
     case Reading.SourceInFrame:

@@ -5,6 +5,7 @@ import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
+import { Expiry } from '../receive/expiry';
 import { Reader } from '../receive/reader';
 import { ReceiveQueues } from '../receive/receive-queues';
 import { Scheduler } from '../traffic/scheduler';
@@ -13,7 +14,7 @@ import { Hop } from './hop';
 /** Starts faults on a link's first hop, and ends those that last a while. */
 @unmanaged
 export class Injector {
-  /** The first cycle at which a reset or a stall ends. */
+  /** The first cycle at which a reset or a stall ends, or the packets lost to a fault are written off. */
   nextReleaseAt: i64;
   private sourceResetUntil: i64;
   private sinkResetUntil: i64;
@@ -21,6 +22,7 @@ export class Injector {
   private scheduler: Scheduler;
   private queues: ReceiveQueues;
   private disturbances: Disturbances;
+  private expiry: Expiry;
   /** Null if something else reads the hop's Sink. */
   private reader: Reader | null;
 
@@ -29,6 +31,7 @@ export class Injector {
     scheduler: Scheduler,
     queues: ReceiveQueues,
     log: Disturbances,
+    expiry: Expiry,
     reader: Reader | null,
   ): Injector {
     const injector = Arena.make<Injector>();
@@ -36,6 +39,7 @@ export class Injector {
     injector.scheduler = scheduler;
     injector.queues = queues;
     injector.disturbances = log;
+    injector.expiry = expiry;
     injector.reader = reader;
     injector.nextReleaseAt = NEVER;
     return injector;
@@ -68,7 +72,8 @@ export class Injector {
       default:
         if (!this.addLineFault(fault, until, now)) return false;
     }
-    counters.add(Counter.FaultsInjected, 1);
+    if (!fault.flag(FaultSetting.Unrecorded)) counters.add(Counter.FaultsInjected, 1);
+    this.expiry.plan(now);
     this.plan();
     return true;
   }
@@ -94,13 +99,14 @@ export class Injector {
     }
     if (hop.sink.inReset && now >= this.sinkResetUntil) hop.sink.control(true, true, true);
     if (now >= this.queues.nextReleaseAt) this.queues.review(now);
+    if (now >= this.expiry.dueAt) this.expiry.run(now);
     this.plan();
   }
 
   private plan(): void {
     const source = this.hop.source.inReset ? this.sourceResetUntil : NEVER;
     const sink = this.hop.sink.inReset ? this.sinkResetUntil : NEVER;
-    this.nextReleaseAt = min(min(source, sink), this.queues.nextReleaseAt);
+    this.nextReleaseAt = min(min(source, sink), min(this.queues.nextReleaseAt, this.expiry.dueAt));
   }
 
   private addLineFault(fault: Settings, until: i64, now: i64): bool {

@@ -7,6 +7,7 @@ import { Disturbances } from '../faults/disturbances';
 import { Assembler } from '../receive/assembler';
 import { Checker } from '../receive/checker';
 import { Deliveries } from '../receive/deliveries';
+import { Expiry } from '../receive/expiry';
 import { Reader } from '../receive/reader';
 import { ReceiveQueues } from '../receive/receive-queues';
 import { Scheduler } from '../traffic/scheduler';
@@ -84,6 +85,7 @@ export class Pair {
       scheduler,
       pair.queues,
       disturbances,
+      Expiry.create(scheduler.queues, assembler, first.sink.fifo, first.lines, disturbances),
       loopback ? null : pair.reader,
     );
     return pair;

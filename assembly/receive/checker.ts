@@ -1,34 +1,29 @@
 import { ChannelCounter, Counter } from '../abi/counters';
-import { MAX_CHANNELS } from '../abi/limits';
-import { Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
-import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
-import { Records, Table } from '../base/table';
+import { Records } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
 import { Generator } from '../traffic/generator';
 import { Packet } from '../traffic/packet';
 import { SendQueue, SendQueues } from '../traffic/send-queues';
 import { Arrival } from './arrival';
+import { Blame } from './blame';
 import { Latencies } from './latencies';
 import { Ledger } from './ledger';
 
-/** Gives each packet sent exactly one outcome, and says whether an injected fault explains any harm. */
+/** Gives each packet sent exactly one outcome. */
 @unmanaged
 export class Checker {
-  firstHarmAt: i64;
   // Of the packet that `judge` last matched.
   sentAt: i64;
   tag: f64;
   identity: u32;
-  firstHarmChannel: i32;
+  blame: Blame;
   latencies: Latencies;
   private sent: SendQueues;
   private ledger: Ledger;
   private arrivals: Records<Arrival>;
   private disturbances: Disturbances;
-  /** For each channel, its count of delivered packets when a fault last harmed one, plus one. */
-  private harmedAfter: Table<i64>;
 
   static create(
     sent: SendQueues,
@@ -42,8 +37,7 @@ export class Checker {
     checker.arrivals = arrivals;
     checker.disturbances = log;
     checker.latencies = Latencies.create(sent.channels);
-    checker.harmedAfter = Table.make<i64>(MAX_CHANNELS);
-    checker.firstHarmAt = NEVER;
+    checker.blame = Blame.create(sent, log);
     return checker;
   }
 
@@ -70,12 +64,16 @@ export class Checker {
       return this.settle(timely, arrival, true, now);
 
     // Bit errors can turn one short packet into another, so content is no proof of identity near a fault.
-    if (clean && !(timely && this.isExposed(timely, now))) {
+    if (clean && !(timely && this.blame.isExposed(timely, now))) {
       const late = ledger.reclaimLoss(arrival);
       if (late) return this.deliverLate(late, now);
       const same = ledger.findByContent(arrival, now);
       if (same) return this.settle(same, arrival, true, now);
-      if (ledger.wasGenerated(arrival)) return this.countApart(Counter.Duplicates, arrival, now);
+      // A packet cut short begins as a generated one does, and is no copy.
+      const isCut = timely
+        ? timely.startsAs(arrival.buffer, arrival.bytes)
+        : this.disturbances.touches(arrival.startedAt, arrival.startedAt);
+      if (!isCut && ledger.wasGenerated(arrival)) return this.countApart(Counter.Duplicates, arrival, now);
     }
     return timely ? this.settle(timely, arrival, false, now) : this.countApart(Counter.Strays, arrival, now);
   }
@@ -83,6 +81,15 @@ export class Checker {
   /** Counts every packet not yet accounted for as lost. Those that the Source side still holds stay listed. */
   writeOff(now: i64): void {
     for (let channel = 0; channel < this.sent.channels; channel++) this.loseBefore(channel, null, now);
+  }
+
+  /** Is done with a packet that has been taken off its list: it is lost, unless it has an outcome already. */
+  dismiss(packet: Packet, now: i64): void {
+    if (packet.accounted) packet.release();
+    else {
+      this.lose(packet, now);
+      this.ledger.rememberLoss(packet);
+    }
   }
 
   @inline private countDelivered(queue: SendQueue, packet: Packet, now: i64): void {
@@ -114,10 +121,9 @@ export class Checker {
     else {
       queue.counters.add(arrival.flags ? ChannelCounter.PacketsFlagged : ChannelCounter.PacketsCorrupt, 1);
       if (!onItsChannel) counters.add(Counter.Misrouted, 1);
-      if (packet.forced) this.disturbances.note(min(packet.endAt, now), min(packet.endAt, now));
-      this.blame(packet, now);
+      this.blame.packet(packet, now);
     }
-    if (onItsChannel) this.loseBefore(packet.channel, packet, now);
+    if (onItsChannel || queue.oldest === packet) this.loseBefore(packet.channel, packet, now);
     return delivered;
   }
 
@@ -141,11 +147,7 @@ export class Checker {
       const next = each.next;
       const lost = !each.accounted;
       if (each === packet) passed = true;
-      if (lost) {
-        each.accounted = true;
-        queue.counters.add(ChannelCounter.PacketsLost, 1);
-        this.blame(each, now);
-      }
+      if (lost) this.lose(each, now);
       if (each === queue.oldest && each.hasLeft) {
         queue.oldest = next;
         if (lost) this.ledger.rememberLoss(each);
@@ -155,44 +157,15 @@ export class Checker {
     }
   }
 
-  private isExposed(packet: Packet, now: i64): bool {
-    const endAt = min(packet.endAt, now);
-    return packet.forced || this.disturbances.touches(min(packet.firstWordAt, endAt), endAt);
-  }
-
-  private blame(packet: Packet, now: i64): void {
-    if (!this.isExposed(packet, now)) this.noteUnexplained(packet.channel, min(packet.firstWordAt, now));
-    else this.harmedAfter.put(packet.channel, this.deliveredOn(packet.channel) + 1);
+  private lose(packet: Packet, now: i64): void {
+    packet.accounted = true;
+    this.sent.at(packet.channel).counters.add(ChannelCounter.PacketsLost, 1);
+    this.blame.packet(packet, now);
   }
 
   private countApart(counter: Counter, arrival: Arrival, now: i64): bool {
     counters.add(counter, 1);
-    if (!this.disturbances.touches(arrival.startedAt, now) && !this.isRemainder(arrival, now)) {
-      this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
-    }
+    this.blame.arrival(arrival, now);
     return false;
-  }
-
-  /** Whether this could be the rest of a packet whose beginning a fault took away. */
-  private isRemainder(arrival: Arrival, now: i64): bool {
-    if (!(arrival.flags & Flag.NoSop)) return false;
-    if (this.harmedAfter.at(arrival.channel) > this.deliveredOn(arrival.channel)) return true;
-    let packet = this.sent.at(arrival.channel).oldest;
-    while (packet && min(packet.firstWordAt, packet.endAt) < now) {
-      if (this.isExposed(packet, now)) return true;
-      packet = packet.next;
-    }
-    return false;
-  }
-
-  private deliveredOn(channel: i32): i64 {
-    return this.sent.at(channel).counters.at(ChannelCounter.PacketsDelivered);
-  }
-
-  private noteUnexplained(channel: i32, at: i64): void {
-    counters.add(Counter.UnexplainedHarm, 1);
-    if (at >= this.firstHarmAt) return;
-    this.firstHarmAt = at;
-    this.firstHarmChannel = channel;
   }
 }

@@ -2,6 +2,7 @@ import { Arena } from '../base/arena';
 import { LONG_AGO, NEVER } from '../base/clock';
 import { Records } from '../base/table';
 import { BusTimes } from '../fifo/piece';
+import { Packet } from '../traffic/packet';
 
 /** More than the packets that two FIFOs and a block can hold. */
 const CAPACITY = 2048;
@@ -34,6 +35,14 @@ export class Origins {
     origin.firstBusAt = firstBusAt;
     origin.firstWordAt = NEVER;
     return origin;
+  }
+
+  /** Whether the packet's beginning has yet to leave the second Sink, or was the last to. */
+  holds(packet: Packet): bool {
+    for (let i = this.head; i !== this.tail; i++) {
+      if (packet.beganAt(this.ring.at(i & (CAPACITY - 1)).firstBusAt)) return true;
+    }
+    return false;
   }
 
   /** Times must rise from call to call. */

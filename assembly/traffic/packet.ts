@@ -57,6 +57,10 @@ export class Packet extends BusTimes {
     return this.key ^ load<u8>(this.data);
   }
 
+  startsAs(data: usize, bytes: i32): bool {
+    return Packing.matches(data, this.data, this.key, min(bytes, this.size));
+  }
+
   equals(data: usize, bytes: i32): bool {
     return bytes === this.size && Packing.matches(data, this.data, this.key, bytes);
   }

@@ -84,7 +84,8 @@ export type FaultConfig =
   | { kind: 'flip'; bus: Bus; mask: number; cycles: number }
   | { kind: 'force'; bus: Bus; mask: number; value: number; cycles: number }
   | { kind: 'noise'; bus: Bus; mask: number; probability: number; seed: number; cycles: number }
-  | { kind: 'words'; words: readonly number[] }
+  // No scenario can ask for `unrecorded`. It hides the change from the checker, to prove that it can fail.
+  | { kind: 'words'; words: readonly number[]; unrecorded?: boolean }
   | { kind: 'abort' | 'dip4' | 'dip2' }
   | { kind: 'stall'; channel: number; cycles: number }
   | { kind: 'sourceReset' | 'sinkReset'; cycles: number };

@@ -133,6 +133,7 @@ export function encodeFault(fault: FaultConfig): number[] {
     [FaultSetting.Probability]: 'probability' in fault && fault.probability,
     [FaultSetting.Seed]: 'seed' in fault && fault.seed,
     [FaultSetting.Channel]: 'channel' in fault && fault.channel,
+    [FaultSetting.Unrecorded]: 'unrecorded' in fault && fault.unrecorded === true,
   };
   return encode(slots, FaultSetting.Words, words);
 }

@@ -128,18 +128,29 @@ function schedule(event: FaultEvent, link: FaultContext, path: Path): ScheduledF
   return faults.map((fault) => ({ fault, at, every }));
 }
 
+/** A count of random faults in force, with this mean, that is passed less than once in 10^15 looks. */
+const mostAtOnce = (mean: number): number => (mean === 0 ? 0 : mean + 8 * Math.sqrt(mean) + 10);
+
 /** The kernel holds a fixed number of line faults at once. */
-function checkOverlap(faults: readonly ScheduledFault[]): void {
-  const spans = faults.flatMap(({ fault, at, every }) =>
-    'bus' in fault ? [{ bus: fault.bus, at, end: every ? Infinity : at + fault.cycles }] : [],
-  );
+function checkOverlap(faults: readonly ScheduledFault[], statusCycles: number): void {
+  const spans = faults.flatMap(({ fault, at, every }) => {
+    if (!('bus' in fault || 'words' in fault)) return [];
+    const bus = 'bus' in fault ? fault.bus : 'data';
+    // A fault on the status bus stays until the symbol after its end.
+    const cycles =
+      'words' in fault ? fault.words.length : fault.cycles + (bus === 'status' ? statusCycles : 0);
+    const mean = every?.random ? cycles / every.cycles : 0;
+    const copies = every?.random ? 0 : Math.max(1, every ? Math.ceil(cycles / every.cycles) : 0);
+    return [{ bus, at, end: every ? Infinity : at + cycles, mean, copies }];
+  });
   for (const { bus, at } of spans) {
-    if (spans.filter((span) => span.bus === bus && span.at <= at && at < span.end).length > MAX_LINE_FAULTS) {
-      throw new SettingError(
-        ['faults', 'events'],
-        `at most ${MAX_LINE_FAULTS} faults may act on a bus at once`,
-      );
-    }
+    const inForce = spans.filter((span) => span.bus === bus && span.at <= at && at < span.end);
+    const most = sum(inForce.map(({ copies }) => copies)) + mostAtOnce(sum(inForce.map(({ mean }) => mean)));
+    if (most <= MAX_LINE_FAULTS) continue;
+    throw new SettingError(
+      ['faults', 'events'],
+      `at most ${MAX_LINE_FAULTS} faults may act on a bus at once, and ${Math.ceil(most)} of these could; make them fewer, shorter or rarer`,
+    );
   }
 }
 
@@ -160,6 +171,6 @@ export function resolveFaults({ faults }: Scenario, link: FaultContext): Schedul
     ]),
   );
   const all = [...steady.map((fault) => ({ fault, at: 0 })), ...events];
-  checkOverlap(all);
+  checkOverlap(all, link.statusCycles);
   return all;
 }

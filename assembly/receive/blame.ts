@@ -1,0 +1,91 @@
+import { ChannelCounter, Counter } from '../abi/counters';
+import { MAX_CHANNELS } from '../abi/limits';
+import { Flag } from '../abi/reports';
+import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
+import { counters } from '../base/journal';
+import { Table } from '../base/table';
+import { Disturbances } from '../faults/disturbances';
+import { Packet } from '../traffic/packet';
+import { SendQueues } from '../traffic/send-queues';
+import { Arrival } from './arrival';
+
+/** Says whether an injected fault explains some harm, and counts the harm that none does. */
+@unmanaged
+export class Blame {
+  firstHarmAt: i64;
+  firstHarmChannel: i32;
+  private sent: SendQueues;
+  private disturbances: Disturbances;
+  /** For each channel, its count of delivered packets when a fault last harmed one, plus one. */
+  private harmedAfter: Table<i64>;
+
+  static create(sent: SendQueues, disturbances: Disturbances): Blame {
+    const blame = Arena.make<Blame>();
+    blame.sent = sent;
+    blame.disturbances = disturbances;
+    blame.harmedAfter = Table.make<i64>(MAX_CHANNELS);
+    blame.firstHarmAt = NEVER;
+    return blame;
+  }
+
+  /** Whether a fault was at work while the packet was on the bus. */
+  isExposed(packet: Packet, now: i64): bool {
+    const endAt = min(packet.endAt, now);
+    return packet.forced || this.disturbances.touches(min(packet.firstWordAt, endAt), endAt);
+  }
+
+  /** The packet was flagged, corrupt or lost. */
+  packet(packet: Packet, now: i64): void {
+    if (packet.forced) this.noteEnding(min(packet.endAt, now));
+    else if (!this.isExposed(packet, now)) this.noteForcedEndings(now);
+    if (!this.isExposed(packet, now)) this.noteUnexplained(packet.channel, min(packet.firstWordAt, now));
+    else this.harmedAfter.put(packet.channel, this.deliveredOn(packet.channel) + 1);
+  }
+
+  /** The arrival belongs to no packet that is due. */
+  arrival(arrival: Arrival, now: i64): void {
+    if (this.disturbances.touches(arrival.startedAt, now) || this.isRemainder(arrival, now)) return;
+    this.noteForcedEndings(now);
+    if (!this.disturbances.touches(arrival.startedAt, now))
+      this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
+  }
+
+  /** A forced DIP-4 error also marks the burst that follows, even if its own packet is never seen. */
+  private noteForcedEndings(now: i64): void {
+    for (let channel = 0; channel < this.sent.channels; channel++) {
+      let packet = this.sent.at(channel).oldest;
+      while (packet && packet.endAt <= now) {
+        if (packet.forced && !packet.accounted) this.noteEnding(packet.endAt);
+        packet = packet.next;
+      }
+    }
+  }
+
+  private noteEnding(at: i64): void {
+    this.disturbances.note(at, at);
+  }
+
+  /** Whether this could be the rest of a packet whose beginning a fault took away. */
+  private isRemainder(arrival: Arrival, now: i64): bool {
+    if (!(arrival.flags & Flag.NoSop)) return false;
+    if (this.harmedAfter.at(arrival.channel) > this.deliveredOn(arrival.channel)) return true;
+    let packet = this.sent.at(arrival.channel).oldest;
+    while (packet && min(packet.firstWordAt, packet.endAt) < now) {
+      if (this.isExposed(packet, now)) return true;
+      packet = packet.next;
+    }
+    return false;
+  }
+
+  private deliveredOn(channel: i32): i64 {
+    return this.sent.at(channel).counters.at(ChannelCounter.PacketsDelivered);
+  }
+
+  private noteUnexplained(channel: i32, at: i64): void {
+    counters.add(Counter.UnexplainedHarm, 1);
+    if (at >= this.firstHarmAt) return;
+    this.firstHarmAt = at;
+    this.firstHarmChannel = channel;
+  }
+}
