@@ -51,6 +51,7 @@ export enum PacketField {
   Tag,
   Address,
   Length,
+  Intact,
   Count,
 }
 

@@ -90,6 +90,10 @@ export function pairReleaseDeliveries(pair: Pair): void {
   if (deliveries) deliveries.release();
 }
 
+export function pairSetTracing(pair: Pair, on: bool): void {
+  pair.first.lines.tracing = on;
+}
+
 export function pairTrace(pair: Pair): usize {
   return changetype<usize>(pair.first.lines.pins);
 }

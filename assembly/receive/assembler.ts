@@ -108,7 +108,7 @@ export class Assembler {
     const intact = checker.judge(arrival, now);
     const deliveries = this.deliveries;
     this.stir(now, arrival.bytes, arrival.channel, intact ? checker.identity : arrival.checksum);
-    if (deliveries) deliveries.add(arrival, checker.sentAt, now, checker.tag);
+    if (deliveries) deliveries.add(arrival, checker.sentAt, now, checker.tag, intact);
     else Pool.give(arrival.buffer, arrival.capacity);
     arrival.buffer = 0;
     arrival.capacity = 0;

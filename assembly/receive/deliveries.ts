@@ -30,7 +30,7 @@ export class Deliveries {
   }
 
   /** Takes over the arrival's buffer. */
-  @inline add(arrival: Arrival, sentAt: i64, receivedAt: i64, tag: f64): void {
+  @inline add(arrival: Arrival, sentAt: i64, receivedAt: i64, tag: f64, intact: bool): void {
     const rows = this.rows;
     const row = this.length * PacketField.Count;
     rows.put(row + PacketField.Channel, f64(arrival.channel));
@@ -40,6 +40,7 @@ export class Deliveries {
     rows.put(row + PacketField.Tag, tag);
     rows.put(row + PacketField.Address, f64(arrival.buffer));
     rows.put(row + PacketField.Length, f64(arrival.bytes));
+    rows.put(row + PacketField.Intact, f64(intact));
     this.capacities.put(this.length++, arrival.capacity);
     this.bytes += arrival.bytes;
   }

@@ -3,6 +3,7 @@
 import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
+import { registerCalendar } from './commands/calendar.js';
 import { registerInit } from './commands/init.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
@@ -23,6 +24,7 @@ registerRun(program);
 registerSoak(program);
 registerWorker(program);
 registerInit(program);
+registerCalendar(program);
 registerPresets(program);
 registerSchema(program);
 

@@ -1,6 +1,7 @@
 // The flags that every command with a scenario shares.
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../errors.js';
+import { type FileUses, requireSeparateFiles } from '../formats/separate-files.js';
 import type { Scenario } from '../scenario/schema.js';
 
 /** Each is named after the setting that it changes. */
@@ -47,8 +48,13 @@ export async function parseFlagValue(text: string, flag: string): Promise<unknow
   return parseScenarioFile(text, flag).data;
 }
 
-/** The scenario that a command line describes. */
-export async function scenarioFromFlags(source: string | undefined, options: object): Promise<Scenario> {
+/** The scenario that a command line describes. The command's own files must be apart from those that it comes from. */
+export async function scenarioFromFlags(
+  source: string | undefined,
+  options: object,
+  { inputs = {}, outputs = {} }: { inputs?: FileUses; outputs?: FileUses } = {},
+): Promise<Scenario> {
+  requireSeparateFiles({ 'the scenario': source, ...inputs }, outputs);
   const values = options as { set?: string[] } & Record<string, string | undefined>;
   if (values.duration !== undefined && values.packets !== undefined) {
     throw new InputError('give --duration or --packets, not both');
@@ -67,7 +73,8 @@ export async function scenarioFromFlags(source: string | undefined, options: obj
 
   const { loadScenario } = await import('../run/load-scenario.js');
   const { formatPath, SettingError, settingPath } = await import('../scenario/index.js');
-  return loadScenario(source, Object.fromEntries(settings)).catch((error) => {
+  const onCalendar = (path: string): void => requireSeparateFiles({ 'the calendar': path }, outputs);
+  return loadScenario(source, Object.fromEntries(settings), onCalendar).catch((error) => {
     if (!(error instanceof SettingError)) throw error;
     const culprit = given.findLast(({ name }) => formatPath(settingPath(name)) === formatPath(error.path));
     throw culprit && culprit.flag !== '--set' ? new InputError(`${culprit.flag}: ${error.problem}`) : error;

@@ -55,9 +55,9 @@ export function formatCalendar(calendar: readonly number[], format: CalendarForm
   return `${RADIX_KEY}=16;\n${VECTOR_KEY}=\n${rows.join(',\n')};\n`;
 }
 
-/** Writes the `.dat` form if `path` ends so, and otherwise the `.coe` form. */
-export function writeCalendar(path: string, calendar: readonly number[]): void {
-  writeOutput(path, formatCalendar(calendar, /\.dat$/i.test(path) ? 'dat' : 'coe'));
+/** By default, writes the `.dat` form if `path` ends so, and otherwise the `.coe` form. */
+export function writeCalendar(path: string, calendar: readonly number[], format?: CalendarFormat): void {
+  writeOutput(path, formatCalendar(calendar, format ?? (/\.dat(\.gz)?$/i.test(path) ? 'dat' : 'coe')));
 }
 
 /** A semicolon ends a statement and starts a comment, unless the next statement follows on its line. */

@@ -4,6 +4,7 @@
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
 import { dirname, join } from 'node:path';
+import { gzipSync } from 'node:zlib';
 import { errorCode, fileError } from './file-errors.js';
 
 const BUFFER_BYTES = 256 * 1024;
@@ -22,25 +23,32 @@ process.once('exit', () => {
   for (const file of unfinished) file.discard();
 });
 
+export function isStandardOutput(path: string | undefined): boolean {
+  return path === '-' || path === '/dev/stdout';
+}
+
 /** Where a format's writer puts its bytes. It must be done with `data` when it returns. */
 export interface ByteSink {
   write(data: Uint8Array | string): void;
 }
 
 /**
- * A buffered output file; `-` is standard output. The constructor fails if the path cannot be written.
+ * A buffered output file; `-` is standard output, and a name that ends in `.gz` is compressed.
+ * The constructor fails if the path cannot be written.
  * A regular file is built under a temporary name, and takes its place only on `close()`.
  */
 export class OutputFile implements ByteSink {
   readonly name: string;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private readonly isShared: boolean;
+  private readonly isGzip: boolean;
   private used = 0;
   private descriptor: number | undefined;
   private pending: { temporary: string; target: string } | undefined;
 
   constructor(path: string) {
     this.name = path === '-' ? 'standard output' : path;
+    this.isGzip = /\.gz$/i.test(path);
     this.descriptor = STANDARD_STREAMS.get(path);
     this.isShared = this.descriptor !== undefined;
     if (!this.isShared) this.attempt(() => this.open(path));
@@ -99,7 +107,9 @@ export class OutputFile implements ByteSink {
     if (existing) fs.fchmodSync(this.descriptor, existing.mode & PERMISSION_BITS);
   }
 
-  private send(bytes: Uint8Array): void {
+  private send(data: Uint8Array): void {
+    // A gzip file may be a series of members, so each buffer is packed alone.
+    const bytes = this.isGzip && data.length > 0 ? gzipSync(data) : data;
     const descriptor = this.descriptor;
     if (descriptor === undefined) throw new Error(`${this.name} is closed`);
     this.attempt(() => {

@@ -24,6 +24,7 @@ interface PairExports {
   pairDeliveryCount(pair: number): number;
   pairDeliveries(pair: number): number;
   pairReleaseDeliveries(pair: number): void;
+  pairSetTracing(pair: number, on: number): void;
   pairTrace(pair: number): number;
   pairCounter(pair: number, counter: number): number;
   pairChannelCounter(pair: number, channel: number, counter: number): number;

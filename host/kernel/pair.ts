@@ -42,6 +42,7 @@ export class Pair {
   readonly #observers: Observers;
   readonly #view: PacketView;
   #now = 0;
+  #isTracing = true;
 
   constructor(config: LinkConfig, observers: Observers = {}) {
     const kernel = this.#kernel;
@@ -62,6 +63,7 @@ export class Pair {
       sentAt: 0,
       receivedAt: 0,
       tag: 0,
+      isIntact: false,
       memory: kernel.bytes,
       offset: 0,
       length: 0,
@@ -141,6 +143,12 @@ export class Pair {
   /** Good until the next call that changes the pair. */
   get memory(): Uint8Array {
     return this.#kernel.bytes;
+  }
+
+  /** Turns `onWords` off and on again. A link runs faster without it. */
+  traceWords(on: boolean): void {
+    this.#isTracing = on;
+    this.#call.pairSetTracing(this.#pair, Number(on));
   }
 
   pause(channel: number, paused: boolean): void {
@@ -244,7 +252,7 @@ export class Pair {
 
   #report(start: number): void {
     const { onWords, onEvent, onPacket } = this.#observers;
-    if (onWords && this.#now > start) {
+    if (onWords && this.#isTracing && this.#now > start) {
       onWords(
         new Uint32Array(this.#kernel.bytes.buffer, this.#call.pairTrace(this.#pair), this.#now - start),
         start,
@@ -268,6 +276,7 @@ export class Pair {
         view.sentAt = rows[row + PacketField.SentAt] as number;
         view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
         view.tag = rows[row + PacketField.Tag] as number;
+        view.isIntact = rows[row + PacketField.Intact] !== 0;
         view.offset = (rows[row + PacketField.Address] as number) >>> 0;
         view.length = (rows[row + PacketField.Length] as number) | 0;
         onPacket(view);

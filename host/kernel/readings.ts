@@ -65,6 +65,8 @@ export interface PacketView {
   receivedAt: number;
   /** The number given to `send`; 0 for generated packets and unmatched ones. */
   tag: number;
+  /** Whether it counts as delivered. */
+  isIntact: boolean;
   memory: Uint8Array;
   offset: number;
   length: number;

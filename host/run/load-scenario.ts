@@ -30,13 +30,18 @@ async function readSource(source: string): Promise<ScenarioFile | undefined> {
 }
 
 /** Replaces each calendar file's name with its entries. */
-async function inlineCalendars(scenario: Scenario, folderOf: (path: Path) => string): Promise<void> {
+async function inlineCalendars(
+  scenario: Scenario,
+  folderOf: (path: Path) => string,
+  onCalendar?: (file: string) => void,
+): Promise<void> {
   for (const [index, owner] of [scenario, ...scenario.overrides].entries()) {
     for (const name of ['link', 'source', 'sink'] as const) {
       const section = owner[name];
       if (typeof section?.calendar !== 'string') continue;
       const path = [...(index === 0 ? [] : ['overrides', index - 1]), name, 'calendar'];
       const file = isAbsolute(section.calendar) ? section.calendar : join(folderOf(path), section.calendar);
+      onCalendar?.(file);
       section.calendar = await readCalendar(file, section.calendarLen ?? scenario.link.calendarLen).catch(
         (error) => {
           throw error instanceof InputError ? new SettingError(path, error.message) : error;
@@ -49,8 +54,13 @@ async function inlineCalendars(scenario: Scenario, folderOf: (path: Path) => str
 /**
  * Reads a scenario from a YAML or JSON file, standard input (`-`) or a preset's name, and applies `settings`.
  * Without a source it starts from the defaults. The result names no file, so it can be stored and sent.
+ * `onCalendar` is told of each calendar file before it is read.
  */
-export async function loadScenario(source?: string, settings: Settings = {}): Promise<Scenario> {
+export async function loadScenario(
+  source?: string,
+  settings: Settings = {},
+  onCalendar?: (file: string) => void,
+): Promise<Scenario> {
   const names = Object.keys(settings).filter((name) => settings[name] !== undefined);
   const changed = names.map(settingPath);
   const isChanged = (path: Path): boolean =>
@@ -59,7 +69,7 @@ export async function loadScenario(source?: string, settings: Settings = {}): Pr
   const folder = file && source ? dirname(source) : '.';
   try {
     const scenario = parseValues(file ? file.data : (findPreset(source ?? '') ?? {}), settings);
-    await inlineCalendars(scenario, (path) => (isChanged(path) ? '.' : folder));
+    await inlineCalendars(scenario, (path) => (isChanged(path) ? '.' : folder), onCalendar);
     return parseScenario(scenario);
   } catch (error) {
     if (!(error instanceof SettingError) || source === undefined || isChanged(error.path)) throw error;

@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
-import type { Counters, Observers } from '../kernel/readings.js';
+import type { Counters } from '../kernel/readings.js';
 import type { Failure, LevelSeries } from '../report/result.js';
 import { sum } from '../scenario/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve.js';
@@ -10,17 +10,20 @@ import { cycleBudget } from './budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from './diagnosis.js';
 import type { Job } from './job.js';
 import { addSample, emptySeries, nextSampleAt } from './levels.js';
+import { ProbedPair, type RunObservers } from './probed-pair.js';
 import { DIGEST_DIGITS, type Tally } from './tally.js';
 import { syncDeadline, Watchdog } from './watchdog.js';
 
 export interface PairRunOptions {
-  observers?: Observers;
+  observers?: RunObservers;
   /** The caller sends the packets and calls `endTraffic`. The scenario's streams and limits are not used. */
   isFed?: boolean;
 }
 
 /** Short enough to stop and show progress at once, and long enough to cost nothing. */
 const STEP_CYCLES = 2 ** 20;
+/** A link with nothing to do passes any stretch of time at the same cost. */
+const IDLE_STEP_CYCLES = 2 ** 28;
 /** How long an interrupted link may drain, so that its packets are accounted for. */
 const GRACE_CYCLES = 2 ** 22;
 
@@ -47,7 +50,8 @@ export class PairRun {
     this.requestedPerCycle = options.isFed ? Infinity : sum(streams.map((stream) => stream.bytesPerCycle));
     this.levels = emptySeries(this.limit.cycles);
     this.watchdog = new Watchdog(config);
-    this.pair = new Pair(this.config, options.observers);
+    const { window, ...observers } = options.observers ?? {};
+    this.pair = window ? new ProbedPair(this.config, observers, window) : new Pair(this.config, observers);
   }
 
   /** Since link-up. */
@@ -63,7 +67,10 @@ export class PairRun {
 
   /** Advances by at most `cycles`. */
   step(cycles: number = STEP_CYCLES): void {
-    const end = this.pair.now + Math.min(cycles, STEP_CYCLES);
+    const { pair } = this;
+    const mayLeap = cycles > STEP_CYCLES && !this.options.observers?.onWords;
+    const quiet = mayLeap ? Math.min(IDLE_STEP_CYCLES, pair.nextEventAt() - pair.now) : 0;
+    const end = pair.now + Math.min(cycles, Math.max(quiet, STEP_CYCLES));
     if (this.phase === 'sync') this.sync(end);
     else if (this.phase !== 'done') this.carry(end);
   }

@@ -1,18 +1,15 @@
 // The files that a run writes while it goes. They take their places only when it ends.
 import { type CaptureWriter, captureFormatOf, createCaptureWriter } from '../formats/capture/writer.js';
 import { OutputFile } from '../formats/output-file.js';
+import { BenchVectorWriter } from '../formats/trace/bench-vectors.js';
 import { WireTraceWriter } from '../formats/trace/wire-writer.js';
 import { flagNames } from '../kernel/flags.js';
-import type { Observers, PacketView } from '../kernel/readings.js';
-import { busRate } from '../scenario/resolve.js';
+import type { PacketView } from '../kernel/readings.js';
+import { resolvePair } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
-
-export interface RecordOptions {
-  /** Writes the words of pair 0, from cycle 0, as a wire trace. */
-  wire?: string;
-  /** Writes the packets that leave the Sinks as a capture; pcapng if the name ends so. */
-  outPcap?: string;
-}
+import type { RunObservers } from './probed-pair.js';
+import type { RecordOptions } from './run-files.js';
+import { Waveform } from './waveform.js';
 
 const LENGTH_SPAN = 2 ** 32;
 
@@ -21,23 +18,38 @@ export function packetTag(linkType: number, originalLength: number): number {
   return linkType * LENGTH_SPAN + originalLength;
 }
 
+function commentOf({ flags, isIntact, sentAt }: PacketView): string | undefined {
+  if (flags !== 0) return flagNames(flags).join(', ');
+  if (isIntact) return undefined;
+  return sentAt < 0 ? 'stray' : 'corrupt';
+}
+
 export class Recorder {
-  private readonly files: OutputFile[] = [];
+  private readonly files: Pick<OutputFile, 'flush' | 'close' | 'discard'>[] = [];
   private readonly wire: WireTraceWriter | undefined;
   private readonly capture: CaptureWriter | undefined;
+  private readonly waveform: Waveform | undefined;
+  private readonly vectors: BenchVectorWriter | undefined;
   private readonly rate: number;
   /** A packet that matches none sent has no tag, and takes the link type of the one before. */
   private linkType: number | undefined;
 
   constructor(
     private readonly scenario: Scenario,
-    { wire, outPcap }: RecordOptions,
+    options: RecordOptions,
   ) {
-    this.rate = busRate(scenario);
+    const { wire, outPcap, vcd, vectors } = options;
+    const first = resolvePair(scenario);
+    this.rate = first.rate;
     try {
       if (wire !== undefined) this.wire = new WireTraceWriter(this.open(wire));
       if (outPcap !== undefined)
         this.capture = createCaptureWriter(this.open(outPcap), captureFormatOf(outPcap));
+      if (vcd !== undefined) this.waveform = new Waveform(this.open(vcd), first, options);
+      if (vectors !== undefined) {
+        this.vectors = new BenchVectorWriter(vectors, first.config.sink.width);
+        this.files.push(this.vectors);
+      }
     } catch (error) {
       this.discard();
       throw error;
@@ -45,16 +57,41 @@ export class Recorder {
   }
 
   /** A pair that has observers must run on this thread. */
-  observers(pair: number): Observers | undefined {
-    const observers: Observers = {};
-    if (this.wire && pair === 0) observers.onWords = (words) => this.wire?.write(words);
-    if (this.capture) observers.onPacket = (packet) => this.record(packet, pair);
+  observers(pair: number): RunObservers | undefined {
+    const [wire, waveform, vectors] = pair === 0 ? [this.wire, this.waveform, this.vectors] : [];
+    const observers: RunObservers = {};
+    if (wire || vectors) {
+      observers.onWords = (words) => {
+        wire?.write(words);
+        vectors?.writeWords(words);
+      };
+    }
+    if (this.capture || vectors) {
+      observers.onPacket = (packet) => {
+        const data = packet.memory.subarray(packet.offset, packet.offset + packet.length);
+        this.record(packet, data, pair);
+        vectors?.writePacket({ channel: packet.channel, data, hasError: packet.flags !== 0 });
+      };
+    }
+    if (waveform) {
+      observers.window = waveform;
+      observers.onEvent = (event) => waveform.onEvent(event);
+    }
     return Object.keys(observers).length > 0 ? observers : undefined;
   }
 
-  close(): void {
+  /** Tells the link type of a capture before any of its packets has arrived. */
+  expectLinkType(linkType: number): void {
+    this.linkType ??= linkType;
+  }
+
+  close(warn?: (message: string) => void): void {
     this.capture?.finish();
+    const warning = this.waveform?.finish();
+    // All are flushed before any takes its place, so a full disk leaves every earlier file as it was.
+    for (const file of this.files) file.flush();
     for (const file of this.files) file.close();
+    if (warning) warn?.(warning);
   }
 
   /** Does nothing after `close`. */
@@ -68,20 +105,18 @@ export class Recorder {
     return file;
   }
 
-  private record(
-    { memory, offset, length, receivedAt, tag, channel, flags }: PacketView,
-    pair: number,
-  ): void {
+  private record(packet: PacketView, data: Uint8Array, pair: number): void {
+    const { receivedAt, tag } = packet;
     if (tag !== 0) this.linkType = Math.floor(tag / LENGTH_SPAN);
     this.capture?.write({
-      data: memory.subarray(offset, offset + length),
+      data,
       seconds: Math.floor(receivedAt / this.rate),
       nanoseconds: Math.floor(((receivedAt % this.rate) * 1e9) / this.rate),
-      originalLength: Math.max(length, tag % LENGTH_SPAN),
+      originalLength: tag % LENGTH_SPAN,
       linkType: this.linkType,
-      channel,
+      channel: packet.channel,
       pair: this.scenario.pairs > 1 ? pair : undefined,
-      comment: flags === 0 ? undefined : flagNames(flags).join(', '),
+      comment: commentOf(packet),
     });
   }
 }

@@ -1,17 +1,21 @@
-// Sends a capture through the pairs. It is read once, as a stream, so all pairs run on the reading thread.
-import { statSync } from 'node:fs';
+// Sends a capture through the pairs. It is read as a stream, so all pairs run on the reading thread.
 import { InputError } from '../errors.js';
-import { isStandardInput } from '../formats/byte-source.js';
-import { flowHash, readCapture } from '../formats/capture/index.js';
-import { trafficLimit } from '../scenario/resolve.js';
+import { inputName } from '../formats/byte-source.js';
+import type { PacketBatch } from '../formats/capture/batch.js';
+import { formatNs } from '../report/format.js';
+import { sum } from '../scenario/ratios.js';
+import { busRate } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
-import { createJob } from './job.js';
-import { PairRun } from './pair-run.js';
+import { CaptureClock } from './capture-clock.js';
+import { CapturePasses } from './capture-passes.js';
+import { type PacketKey, packetKey } from './capture-routes.js';
+import { Feed } from './feed.js';
 import { packetTag, type Recorder } from './recorder.js';
+import type { CaptureSource } from './run-files.js';
 import { finishRun, turns } from './run-job.js';
 import { emptyTally, mergeTallies, type Tally } from './tally.js';
 
-export interface ReplayOptions {
+export interface ReplayOptions extends CaptureSource {
   signal?: AbortSignal;
   onProgress?: (fraction: number) => void;
   onWarning?: (message: string) => void;
@@ -19,93 +23,128 @@ export interface ReplayOptions {
 
 /** Every pair of a replay is in memory at once. */
 export const MAX_REPLAY_PAIRS = 256;
-/** A full send queue is tried again before this share of it can have been sent, so it never runs dry. */
-const RETRY_CYCLES_PER_BYTE = 1 / 8;
-const MAX_RETRY_CYCLES = 4096;
 
-/** One pair, taking packets as fast as it can until a limit that the scenario states. */
-class Feed {
-  private packets = 0;
-  private readonly retryCycles: number;
+function checkOptions(scenario: Scenario, { loop = 1, replaySpeed = Infinity }: ReplayOptions): void {
+  if (scenario.pairs > MAX_REPLAY_PAIRS) {
+    throw new InputError(`pairs: a capture can be spread over at most ${MAX_REPLAY_PAIRS} pairs`);
+  }
+  if (!(replaySpeed > 0))
+    throw new InputError(`--replay-speed: ${replaySpeed} is not valid; allowed: above 0`);
+  if (loop !== Infinity && !(Number.isSafeInteger(loop) && loop >= 1)) {
+    throw new InputError(`--loop: ${loop} is not valid; allowed: a whole number from 1, or forever`);
+  }
+  if (loop === Infinity && (scenario.duration ?? scenario.packets) === undefined) {
+    throw new InputError('--loop forever needs --duration or --packets');
+  }
+}
+
+class Replay {
+  private readonly feeds: Feed[];
+  private readonly passes: CapturePasses;
+  private readonly clock: CaptureClock | undefined;
+  private readonly keyOf: PacketKey;
+  private readonly loops: number;
+  private pass = 0;
+  private position = 0;
+  private lastDueAt = 0;
 
   constructor(
-    readonly run: PairRun,
-    private readonly limit: { cycles: number; packets: number },
+    private readonly scenario: Scenario,
+    path: string,
+    private readonly recorder: Recorder,
+    private readonly options: ReplayOptions,
   ) {
-    this.retryCycles = Math.min(
-      MAX_RETRY_CYCLES,
-      Math.ceil(run.config.scheduler.sendQueueBytes * RETRY_CYCLES_PER_BYTE),
+    const { loop = 1, replaySpeed = Infinity } = options;
+    this.loops = loop;
+    this.keyOf = packetKey(options.channelBy);
+    this.passes = new CapturePasses(path, loop > 1, options.onWarning);
+    if (replaySpeed < Infinity)
+      this.clock = new CaptureClock(inputName(path), busRate(scenario), replaySpeed);
+    this.feeds = Array.from(
+      { length: scenario.pairs },
+      (_, pair) => new Feed(scenario, pair, recorder.observers(pair)),
     );
   }
 
-  get isOpen(): boolean {
-    return this.run.phase === 'sync' || this.run.phase === 'traffic';
-  }
-
-  /** Sends the packet, or lets time pass and returns false. */
-  offer(channel: number, data: Uint8Array, tag: number): boolean {
-    const { run, limit } = this;
-    const isSent = run.phase === 'traffic' && run.pair.send(channel, data, tag);
-    if (isSent) this.packets++;
-    else
-      run.step(
-        run.phase === 'sync' ? undefined : Math.min(this.retryCycles, limit.cycles - run.elapsedCycles),
-      );
-    if (this.packets >= limit.packets || run.elapsedCycles >= limit.cycles) run.endTraffic();
-    return isSent;
-  }
-}
-
-async function feedAll(
-  path: string,
-  feeds: readonly Feed[],
-  { signal, onProgress, onWarning }: ReplayOptions,
-): Promise<void> {
-  let size: number | undefined;
-  const onBytes = (bytes: number): void => {
-    size ??= isStandardInput(path) ? 0 : statSync(path).size;
-    if (size > 0) onProgress?.(Math.min(1, bytes / size));
-  };
-  for await (const batch of readCapture(path, { onWarning, onProgress: onBytes })) {
-    for (let index = 0; index < batch.count; index++) {
-      const data = batch.data(index);
-      const linkType = batch.linkTypes[index] as number;
-      const hash = flowHash(linkType, data);
-      const feed = feeds[hash % feeds.length] as Feed;
-      const channel = Math.floor(hash / feeds.length) % feed.run.config.channels;
-      const tag = packetTag(linkType, batch.originalLengths[index] as number);
-      while (feed.isOpen && !feed.offer(channel, data, tag)) {
-        if (turns.isOver) await turns.next();
-        if (signal?.aborted) return;
+  async sendAll(): Promise<void> {
+    const { feeds } = this;
+    // A pair that the capture never reaches stays open. In turn, each is reached within as many passes as there are pairs.
+    for (let idlePasses = 0; this.pass < this.loops && idlePasses < feeds.length; this.pass++) {
+      const before = this.packetsSent();
+      for await (const batch of this.passes.next()) {
+        await this.send(batch);
+        if (!(await this.mayGoOn()) || !feeds.some((feed) => feed.isOpen)) return;
       }
+      this.clock?.endPass();
+      idlePasses = this.packetsSent() > before ? 0 : idlePasses + 1;
     }
-    if (signal?.aborted || !feeds.some((feed) => feed.isOpen)) return;
+  }
+
+  async finish(): Promise<Tally> {
+    const { signal, onWarning } = this.options;
+    let tally = emptyTally();
+    for (const feed of this.feeds) {
+      // Every pair lasts as long as the capture, so that their rates add up.
+      while (feed.isOpen && (await this.mayGoOn())) if (feed.reach(this.lastDueAt)) feed.close();
+      const done = await finishRun(feed.run, { signal });
+      if (this.clock && this.lastDueAt > 0 && feed.late.packets === 0) {
+        done.sums.saturatedJobs = 0;
+        done.sums.requestedBytes = sum(done.channels.map(({ counters }) => counters.bytesSent));
+      }
+      tally = mergeTallies(tally, done);
+    }
+    const late = sum(this.feeds.map((feed) => feed.late.packets));
+    if (late > 0) {
+      const longest = formatNs(
+        (Math.max(...this.feeds.map((feed) => feed.late.cycles)) * 1e9) / busRate(this.scenario),
+      );
+      onWarning?.(`a full send queue held the capture back; packets sent late, by up to ${longest}: ${late}`);
+    }
+    return tally;
+  }
+
+  private async send(batch: PacketBatch): Promise<void> {
+    const { feeds, clock } = this;
+    this.recorder.expectLinkType(batch.linkTypes[0] as number);
+    for (let index = 0; index < batch.count; index++) {
+      const key = this.keyOf(batch, index, this.position++);
+      const feed = feeds[key % feeds.length] as Feed;
+      const channel = feed.channels[Math.floor(key / feeds.length) % feed.channels.length] as number;
+      const data = batch.data(index);
+      const tag = packetTag(batch.linkTypes[index] as number, batch.originalLengths[index] as number);
+      const dueAt = clock?.dueAt(batch.seconds[index] as number, batch.nanoseconds[index] as number);
+      while (feed.isOpen && !feed.offer(channel, data, tag, dueAt)) {
+        if (turns.isOver && !(await this.mayGoOn())) return;
+      }
+      if (dueAt !== undefined && feed.isOpen) this.lastDueAt = dueAt;
+    }
+  }
+
+  private packetsSent(): number {
+    return sum(this.feeds.map((feed) => feed.packets));
+  }
+
+  /** Lets signal handlers run now and then. */
+  private async mayGoOn(): Promise<boolean> {
+    const { signal, onProgress } = this.options;
+    if (turns.isOver) {
+      const read = (this.pass + this.passes.fraction) / this.loops;
+      onProgress?.(Math.min(1, Math.max(read, Math.min(...this.feeds.map((feed) => feed.progress)))));
+      await turns.next();
+    }
+    return !signal?.aborted;
   }
 }
 
-/** Each flow keeps to one pair and channel, and so keeps its order. */
+/** Packets with the same key keep to one pair and channel, and so keep their order. */
 export async function replay(
   scenario: Scenario,
   path: string,
   recorder: Recorder,
   options: ReplayOptions,
 ): Promise<Tally> {
-  if (scenario.pairs > MAX_REPLAY_PAIRS) {
-    throw new InputError(`pairs: a capture can be spread over at most ${MAX_REPLAY_PAIRS} pairs`);
-  }
-  const limit = trafficLimit(scenario);
-  if (scenario.duration === undefined) limit.cycles = Infinity;
-  const feeds = Array.from({ length: scenario.pairs }, (_, pair) => {
-    const run = new PairRun(createJob(scenario, pair), { isFed: true, observers: recorder.observers(pair) });
-    return new Feed(run, limit);
-  });
-  await feedAll(path, feeds, options);
-  let tally = emptyTally();
-  for (const { run } of feeds) {
-    if (options.signal?.aborted) run.interrupt();
-    while (run.phase === 'sync') run.step();
-    run.endTraffic();
-    tally = mergeTallies(tally, await finishRun(run, { signal: options.signal }));
-  }
-  return tally;
+  checkOptions(scenario, options);
+  const replay = new Replay(scenario, path, recorder, options);
+  await replay.sendAll();
+  return replay.finish();
 }

@@ -1,7 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import type { Observers } from '../kernel/readings.js';
 import type { Job } from './job.js';
 import { PairRun } from './pair-run.js';
+import type { RunObservers } from './probed-pair.js';
 import type { Tally } from './tally.js';
 
 export interface JobOptions {
@@ -42,7 +42,10 @@ export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions
 }
 
 /** Runs a job on this thread. */
-export async function runJob(job: Job, options: JobOptions & { observers?: Observers } = {}): Promise<Tally> {
+export async function runJob(
+  job: Job,
+  options: JobOptions & { observers?: RunObservers } = {},
+): Promise<Tally> {
   const run = new PairRun(job, { observers: options.observers });
   const tally = await finishRun(run, options);
   run.pair.dispose();

@@ -1,3 +1,4 @@
+import { requireSeparateFiles } from '../formats/separate-files.js';
 import type { RunResult } from '../report/result.js';
 import { parseScenario } from '../scenario/parse.js';
 import { sum } from '../scenario/ratios.js';
@@ -6,7 +7,8 @@ import type { ScenarioOptions } from '../scenario/settings.js';
 import { type Executor, inParallel, localExecutor, threadCount } from './executor.js';
 import { createJob } from './job.js';
 import { measure } from './measure.js';
-import type { Recorder, RecordOptions } from './recorder.js';
+import type { Recorder } from './recorder.js';
+import { filesOfRun, type RunFiles } from './run-files.js';
 import { runJob } from './run-job.js';
 import { emptyTally, mergeTallies, type Tally } from './tally.js';
 
@@ -16,15 +18,13 @@ export interface RunProgress {
   pairsDone: number;
 }
 
-export interface RunOptions extends RecordOptions {
+export interface RunOptions extends RunFiles {
   /** Threads; by default one for each core. The result does not depend on it. */
   workers?: number;
   /** Runs the jobs in place of local threads. The caller closes it. */
   executor?: Executor;
   /** Stops the run early. It then resolves with what was done, marked as interrupted. */
   signal?: AbortSignal;
-  /** Sends the packets of this capture in place of the scenario's traffic. */
-  pcap?: string;
   onProgress?: (progress: RunProgress) => void;
   onWarning?: (message: string) => void;
 }
@@ -67,10 +67,12 @@ async function runPairs(
 /** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
 export async function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
   const scenario = parseScenario(input);
-  const { pcap, outPcap, wire } = options;
+  const { pcap, outPcap } = options;
+  const { inputs, outputs } = filesOfRun(options);
+  requireSeparateFiles(inputs, outputs);
   // A capture is one stream, which one thread reads or writes.
   const threads = threadCount(options.workers, (pcap ?? outPcap) === undefined ? scenario.pairs : 1);
-  const hasFiles = (pcap ?? outPcap ?? wire) !== undefined;
+  const hasFiles = Object.values({ ...inputs, ...outputs }).some((path) => path !== undefined);
   const recorder = hasFiles ? new (await import('./recorder.js')).Recorder(scenario, options) : undefined;
   const startedAt = performance.now();
   try {
@@ -82,7 +84,7 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
     } else {
       tally = await runPairs(scenario, threads, options, recorder);
     }
-    recorder?.close();
+    recorder?.close(options.onWarning);
     return measure(scenario, tally, {
       wallSeconds: (performance.now() - startedAt) / 1000,
       workers: options.executor?.slots ?? threads,

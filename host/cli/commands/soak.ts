@@ -58,7 +58,7 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
   if (flags.wallTime !== undefined && ('duration' in flags || 'packets' in flags)) {
     throw new InputError('give only one of --wall-time, --duration and --packets');
   }
-  const scenario = await scenarioFromFlags(source, flags);
+  const scenario = await scenarioFromFlags(source, flags, { outputs: { '--junit': flags.junit } });
   const [
     { soak },
     { describeFailure, formatSummary },

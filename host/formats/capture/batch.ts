@@ -1,6 +1,15 @@
 import { MAX_PACKET_BYTES } from '../../../assembly/abi/limits.js';
 
 const BATCH_PACKETS = 8192;
+const COLUMNS = [
+  'offsets',
+  'lengths',
+  'originalLengths',
+  'interfaces',
+  'linkTypes',
+  'seconds',
+  'nanoseconds',
+] as const;
 /** The most of one record or block that is held at once. Larger blocks of unknown types are skipped. */
 export const MAX_RECORD_BYTES = 2 ** 20;
 
@@ -10,22 +19,50 @@ export const MAX_RECORD_BYTES = 2 ** 20;
  */
 export class PacketBatch {
   count = 0;
-  readonly offsets = new Uint32Array(BATCH_PACKETS);
+  readonly offsets: Uint32Array;
   /** Bytes captured, from 1 to `MAX_PACKET_BYTES`. */
-  readonly lengths = new Uint32Array(BATCH_PACKETS);
+  readonly lengths: Uint32Array;
   /** Bytes that the packet had on the wire; never fewer than were captured. */
-  readonly originalLengths = new Uint32Array(BATCH_PACKETS);
+  readonly originalLengths: Uint32Array;
   /** Numbered from 0 through the whole file, across its sections. */
-  readonly interfaces = new Uint32Array(BATCH_PACKETS);
-  readonly linkTypes = new Uint16Array(BATCH_PACKETS);
+  readonly interfaces: Uint32Array;
+  readonly linkTypes: Uint16Array;
   /** Whole seconds since 1970, and the nanoseconds past them: one number could not hold both exactly. */
-  readonly seconds = new Float64Array(BATCH_PACKETS);
-  readonly nanoseconds = new Uint32Array(BATCH_PACKETS);
+  readonly seconds: Float64Array;
+  readonly nanoseconds: Uint32Array;
 
-  constructor(readonly memory: Uint8Array) {}
+  constructor(
+    readonly memory: Uint8Array,
+    capacity = BATCH_PACKETS,
+  ) {
+    this.offsets = new Uint32Array(capacity);
+    this.lengths = new Uint32Array(capacity);
+    this.originalLengths = new Uint32Array(capacity);
+    this.interfaces = new Uint32Array(capacity);
+    this.linkTypes = new Uint16Array(capacity);
+    this.seconds = new Float64Array(capacity);
+    this.nanoseconds = new Uint32Array(capacity);
+  }
+
+  /** The memory that it holds. */
+  get byteLength(): number {
+    return COLUMNS.reduce((bytes, column) => bytes + this[column].byteLength, this.memory.length);
+  }
+
+  /** A batch of its own, which later reads leave alone. */
+  copy(): PacketBatch {
+    const { count, offsets } = this;
+    const start = offsets[0] as number;
+    const end = (offsets[count - 1] as number) + (this.lengths[count - 1] as number);
+    const copy = new PacketBatch(this.memory.slice(start, end), count);
+    copy.count = count;
+    for (const column of COLUMNS) copy[column].set(this[column].subarray(0, count));
+    copy.offsets.set(copy.offsets.map((offset) => offset - start));
+    return copy;
+  }
 
   get isFull(): boolean {
-    return this.count === BATCH_PACKETS;
+    return this.count === this.offsets.length;
   }
 
   /** A view of packet `i`. Hot loops use `memory`, `offsets` and `lengths` instead. */

@@ -49,7 +49,7 @@ export interface CaptureWriter {
 }
 
 export function captureFormatOf(path: string): CaptureFormat {
-  return /\.pcapng$/i.test(path) ? 'pcapng' : 'pcap';
+  return /\.pcapng(\.gz)?$/i.test(path) ? 'pcapng' : 'pcap';
 }
 
 /** Writes little-endian, with nanosecond times. */

@@ -1,5 +1,6 @@
 // Stimulus and expected results for an HDL test bench, as $readmemh files.
 
+import { InputError } from '../../errors.js';
 import { OutputFile } from '../output-file.js';
 import { WireTraceWriter } from './wire-writer.js';
 
@@ -13,6 +14,15 @@ export interface ExpectedPacket {
   data: Uint8Array;
   /** Whether it arrives with any error flag. */
   hasError?: boolean;
+}
+
+export function benchVectorPaths(prefix: string): [stimulus: string, expected: string, sizes: string] {
+  if (/^-$|(^|\/)\.{0,2}$/.test(prefix)) {
+    throw new InputError(
+      `vectors are three files; give the start of their names, as in out/link, not "${prefix}"`,
+    );
+  }
+  return [`${prefix}.stimulus.mem`, `${prefix}.expected.mem`, `${prefix}.vh`];
 }
 
 /**
@@ -30,9 +40,10 @@ export class BenchVectorWriter {
     prefix: string,
     private readonly width: 64 | 128,
   ) {
-    this.stimulus = new WireTraceWriter(this.open(`${prefix}.stimulus.mem`));
-    this.expected = this.open(`${prefix}.expected.mem`);
-    this.sizes = this.open(`${prefix}.vh`);
+    const [stimulus, expected, sizes] = benchVectorPaths(prefix);
+    this.stimulus = new WireTraceWriter(this.open(stimulus));
+    this.expected = this.open(expected);
+    this.sizes = this.open(sizes);
     this.expected.write('// {0, error, last, sop}_channel_keep_data\n');
   }
 
@@ -62,6 +73,10 @@ export class BenchVectorWriter {
     this.counts.PACKETS++;
   }
 
+  flush(): void {
+    for (const file of this.files) file.flush();
+  }
+
   close(): void {
     const { width } = this;
     const beatBits = FLAG_BITS + CHANNEL_BITS + width / 8 + width;
@@ -69,7 +84,7 @@ export class BenchVectorWriter {
     for (const [name, value] of Object.entries(sizes))
       this.sizes.write(`localparam SPI42_${name} = ${value};\n`);
     // All are flushed before any takes its place, so a full disk leaves the earlier set whole.
-    for (const file of this.files) file.flush();
+    this.flush();
     for (const file of this.files) file.close();
   }
 

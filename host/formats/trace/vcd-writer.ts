@@ -2,6 +2,9 @@ import type { ByteSink } from '../output-file.js';
 import { CONTROL_BIT, DATA_BITS } from './types.js';
 
 const PICOSECONDS_PER_SECOND = 1e12;
+/** Later times would not be exact in picoseconds. */
+export const MAX_VCD_SECONDS = 3600;
+const VCD_VERSION = 1;
 const DEFAULT_STATUS_CYCLES = 8;
 const FIRST_CODE = '!'.charCodeAt(0);
 const CODE_CHARACTERS = 94;
@@ -14,9 +17,6 @@ export interface VcdOptions {
   statusCycles?: number;
   /** Names of one-bit signals, such as `SnkOof`. At most 32. */
   flags?: readonly string[];
-  /** The window: cycles before `from`, and from `to` on, are passed over. */
-  from?: number;
-  to?: number;
 }
 
 /** A variable that writes itself only when it changes. */
@@ -67,14 +67,14 @@ export class VcdWriter {
       this.statusBus = { clock: this.declare('TSClk', 1), symbol: this.declare('TStat', 2), cycles };
     this.flags = flags.map((name) => this.declare(name.replace(/\s/g, '_'), 1));
     const declarations = this.variables.map((variable) => variable.declaration()).join('');
-    sink.write('$version spi42 $end\n$timescale 1ps $end\n$scope module spi42 $end\n');
+    sink.write(
+      `$version spi42 waveform ${VCD_VERSION} $end\n$timescale 1ps $end\n$scope module spi42 $end\n`,
+    );
     sink.write(`${declarations}$upscope $end\n$enddefinitions $end\n`);
   }
 
   /** Takes each cycle in turn: its word with Ctl in bit 16, its status symbol, and flag `i` in bit `i`. */
   write(cycle: number, word: number, status = 0, flags = 0): void {
-    const { from = 0, to = Number.POSITIVE_INFINITY } = this.options;
-    if (cycle < from || cycle >= to) return;
     const clockLevel = cycle % 2;
     let changes = this.cycleNumber.set(cycle) + this.clock.set(clockLevel);
     changes += this.control.set(word & CONTROL_BIT ? 1 : 0) + this.data.set(word & (CONTROL_BIT - 1));

@@ -1,0 +1,38 @@
+// The flags of `run` that read and write captures and traces.
+import { type Command, InvalidArgumentError } from 'commander';
+
+const SPEED_NAMES = new Map(Object.entries({ full: Infinity, recorded: 1 }));
+
+function replaySpeed(text: string): number {
+  const word = text.trim().toLowerCase();
+  const speed = SPEED_NAMES.get(word) ?? Number(word.replace(/\s*x$/, ''));
+  if (speed > 0) return speed;
+  throw new InvalidArgumentError('Give full, recorded, or a factor above 0, as in 0.5 or 1000x.');
+}
+
+function loopCount(text: string): number {
+  if (/^\s*forever\s*$/i.test(text)) return Infinity;
+  if (/^\s*0*[1-9]\d*\s*$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a whole number from 1, or forever.');
+}
+
+export function addFileFlags(command: Command): Command {
+  return command
+    .optionsGroup('Captures:')
+    .option('--pcap <file>', 'send the packets of a capture; - is standard input')
+    .option(
+      '--replay-speed <speed>',
+      'full, recorded, or a factor such as 1000x (default: full)',
+      replaySpeed,
+    )
+    .option('--loop <n>', 'times to send the capture, or forever (default: 1)', loopCount)
+    .option('--channel-by <rule>', 'flow, vlan, interface or turn (default: flow)')
+    .option('--out-pcap <file>', 'write the packets that arrive; pcapng if the name ends so')
+    .optionsGroup('Traces of pair 0:')
+    .option('--wire <file>', 'write the bus words, from cycle 0')
+    .option('--vcd <file>', 'write both buses, their clocks and the flags as a waveform')
+    .option('--vcd-from <time>', 'its first cycle, or a time such as 2ms (default: 0)')
+    .option('--vcd-to <time>', 'its end (default: a million cycles later)')
+    .option('--vectors <prefix>', 'write stimulus and expected results for an HDL test bench')
+    .optionsGroup('Options:');
+}
