@@ -21,7 +21,7 @@ const COMMANDS: [string, number][] = [
   ['run --duration 20ms --pairs 1000 --workers 2', 1],
 ];
 
-function time(command: string): CommandFigures {
+export function timeCommand(command: string): CommandFigures {
   const args = ['--import', PRINT_PEAK, 'dist/host/cli/main.js', ...command.split(' '), '--json'];
   const startedAt = performance.now();
   const { status, stdout, stderr } = spawnSync(process.execPath, args, {
@@ -42,7 +42,9 @@ function time(command: string): CommandFigures {
 
 export function measureCommands(): CommandFigures[] {
   return COMMANDS.map(([command, times]) => {
-    const runs = Array.from({ length: times }, () => time(command)).sort((a, b) => a.seconds - b.seconds);
+    const runs = Array.from({ length: times }, () => timeCommand(command)).sort(
+      (a, b) => a.seconds - b.seconds,
+    );
     return runs[times >> 1] as CommandFigures;
   });
 }

@@ -1,6 +1,7 @@
 // npm run bench [-- [suite...] [--json]]
 import { cpus } from 'node:os';
 import { parseArgs } from 'node:util';
+import { measureCapture } from './capture.js';
 import { measureCommands } from './commands.js';
 import { measureRates } from './rates.js';
 import { measureStages } from './stages.js';
@@ -36,6 +37,14 @@ const SUITES: Record<string, () => Promise<Suite> | Suite> = {
       ...[wordsPerSecond / 1e6, seconds, peakMegabytes].map(figure),
     ]);
     return { figures, table: [['spi42', 'M cycles/s', 'seconds', 'peak MB'], ...rows] };
+  },
+  capture() {
+    const figures = measureCapture();
+    const rows = figures.map(({ flags, megabytesPerSecond, seconds, peakMegabytes }) => [
+      flags,
+      ...[megabytesPerSecond, seconds, peakMegabytes].map(figure),
+    ]);
+    return { figures, table: [['a 1 GB capture', 'MB/s', 'seconds', 'peak MB'], ...rows] };
   },
 };
 

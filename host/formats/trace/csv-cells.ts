@@ -10,22 +10,23 @@ const PREFIX_RADIX: Record<string, Radix> = { x: 16, h: 16, b: 2, o: 8, d: 10 };
 const BINARY = /^[01xzu]+$/i;
 const UNKNOWN = /^[xzu]+$/i;
 
-/** Splits a line as RFC 4180 does, and trims each field. */
+/** Splits a line, and trims each field. The ILA escapes nothing: it writes a quote as `"""` and a comma as `","`. */
 export function splitFields(text: string, delimiter: string): string[] {
   if (!text.includes('"')) return text.split(delimiter).map((field) => field.trim());
   const fields: string[] = [];
-  let field = '';
-  let isQuoted = false;
-  for (let i = 0; i < text.length; i++) {
-    const character = text[i];
-    if (character === '"' && isQuoted && text[i + 1] === '"') field += text[++i];
-    else if (character === '"') isQuoted = !isQuoted;
-    else if (character === delimiter && !isQuoted) {
-      fields.push(field.trim());
-      field = '';
-    } else field += character;
+  let field: string | undefined;
+  for (const piece of text.split(delimiter)) {
+    const part = piece.trim();
+    const isWhole =
+      field === undefined ? part[0] !== '"' || (part.length > 1 && part.endsWith('"')) : part.endsWith('"');
+    field = field === undefined ? piece : field + delimiter + piece;
+    if (!isWhole) continue;
+    fields.push(
+      part[0] === '"' || field !== piece ? field.trim().slice(1, -1).replaceAll('""', '"').trim() : part,
+    );
+    field = undefined;
   }
-  return [...fields, field.trim()];
+  return field === undefined ? fields : [...fields, field];
 }
 
 /**

@@ -14,6 +14,7 @@ export const MAX_LINES_BEFORE_HEADER = 64;
 const RADIX_ROW = /^radix\s*-\s*/i;
 const RADIX_NAMES = new Map<string, Radix>([
   ['binary', 2],
+  ['bin', 2],
   ['octal', 8],
   ['unsigned', 10],
   ['signed', 10],
@@ -21,6 +22,8 @@ const RADIX_NAMES = new Map<string, Radix>([
 ]);
 /** The ILA counts each trigger's window from 0. */
 const WINDOW_COLUMN = 'sample in window';
+/** Some ILA tables mark the rows for which there was no sample. */
+const GAP_COLUMN = 'GAP';
 const BLANK_OR_COMMENT = /^(?:[\s,;"]*$|\s*(?:#|\/\/))/;
 
 interface Header {
@@ -46,6 +49,8 @@ export class CsvParser implements TraceParser {
   private linesBeforeHeader = 0;
   private columns: Column[] = [];
   private windowIndex = -1;
+  private gapIndex = -1;
+  private followsGap = false;
   /** Raised only if another row follows: a short last row is a file that was cut off. */
   private failure: InputError | undefined;
 
@@ -83,7 +88,7 @@ export class CsvParser implements TraceParser {
     const { delimiter, names } = splits.reduce((a, b) => (b.names.length > a.names.length ? b : a));
     while (names.at(-1) === '') names.pop();
     const buses = groupBuses(names.map((name, index) => ({ name, source: String(index) })));
-    const finder = new SignalFinder(this.name, buses, this.options.signals);
+    const finder = new SignalFinder(this.name, buses, this.options);
     const isHeader = finder.hasData() && !(names.length === 1 && /\s/.test(names[0] ?? ''));
     if (isHeader || names.length > (this.header?.names.length ?? 0))
       this.header = { names, delimiter, finder };
@@ -102,6 +107,7 @@ export class CsvParser implements TraceParser {
       return { index: Number(source), name, width, radix: this.options.radix, taps };
     });
     this.windowIndex = names.findIndex((name) => name.toLowerCase() === WINDOW_COLUMN);
+    this.gapIndex = this.windowIndex < 0 ? -1 : names.indexOf(GAP_COLUMN);
     this.signals = namesOf(signals);
   }
 
@@ -120,6 +126,10 @@ export class CsvParser implements TraceParser {
   }
 
   private readRow(cells: string[], line: number, sampler: Sampler): void {
+    if (cells[this.gapIndex] === '1') {
+      this.followsGap = true;
+      return;
+    }
     for (const { index, name, width, radix, taps } of this.columns) {
       const cell = cells[index] as string;
       const digits = binaryDigits(cell, width, radix);
@@ -129,7 +139,8 @@ export class CsvParser implements TraceParser {
       }
       sampler.set(taps, digits);
     }
-    if (this.windowIndex >= 0 && cells[this.windowIndex] === '0') this.blocks.addGap();
+    if (this.followsGap || cells[this.windowIndex] === '0') this.blocks.addGap();
+    this.followsGap = false;
     sampler.settle(line);
   }
 

@@ -3,7 +3,13 @@
 import { InputError } from '../../errors.js';
 import { excerpt } from '../file-errors.js';
 import { type Bit, type Bus, bitAt, pathOf, rangeOf, span, splitRange } from './buses.js';
-import { DATA_BITS, type SignalNames, type SignalRole } from './types.js';
+import {
+  DATA_BITS,
+  MAX_SAMPLE_WORDS,
+  type SignalNames,
+  type SignalRole,
+  type TraceOptions,
+} from './types.js';
 
 const ROLES: Record<SignalRole, { label: string; stem: string; width: number }> = {
   data: { label: 'data', stem: 'Dat', width: DATA_BITS },
@@ -12,7 +18,8 @@ const ROLES: Record<SignalRole, { label: string; stem: string; width: number }> 
   status: { label: 'status', stem: 'Stat', width: 2 },
   statusClock: { label: 'status clock', stem: 'SClk', width: 1 },
 };
-const USUAL_NAME = /(?:^|_)([tr])_?(dat|ctl|dclk|stat|sclk)(_?p)?(?:_(?:i|o|in|out|ibuf|obuf))?$/;
+/** Vivado adds `_IBUF` or `_OBUF` to the net behind a pin, and a number to a name that it has used already. */
+const USUAL_NAME = /(?:^|_)([tr])_?(dat|ctl|dclk|stat|sclk)(_?p)?(?:_(?:i|o|in|out|ibuf|obuf))?(?:_\d+)?$/;
 const LEFT_OUT = 'none';
 const LISTED_NAMES = 12;
 
@@ -27,11 +34,18 @@ export interface Signal {
 export type Signals = Partial<Record<SignalRole, Signal>>;
 
 export class SignalFinder {
+  private readonly given: SignalNames;
+  /** Words in a sample, which the data signal's width decides. */
+  private words: number | undefined;
+
   constructor(
     private readonly file: string,
     private readonly buses: Bus[],
-    private readonly given: SignalNames = {},
-  ) {}
+    { signals = {}, firstWord }: TraceOptions,
+  ) {
+    this.given = signals;
+    if (firstWord === undefined) this.words = 1;
+  }
 
   /** Whether any bus could be the data bus. This tells a table's header from the titles above it. */
   hasData(): boolean {
@@ -41,6 +55,7 @@ export class SignalFinder {
 
   findAll(needsClock: boolean, warn: (message: string) => void): Signals {
     const data = this.require('data');
+    this.words = data.bits.length / DATA_BITS;
     const control = this.require('control', data.bus);
     const clock = needsClock ? this.require('clock', data.bus) : this.find('clock', data.bus);
     const status = this.find('status', data.bus);
@@ -67,7 +82,7 @@ export class SignalFinder {
     const fitting = sameSide.length > 0 || role === 'status' ? sameSide : found;
     const sized = fitting.filter((bus) => this.fits(role, bus));
     const bus = this.choose(role, sized.length > 0 ? sized : fitting, near);
-    return bus && this.signal(role, [this.select(role, bus, undefined, ROLES[role].width)]);
+    return bus && this.signal(role, [this.select(role, bus, undefined, this.width(role))]);
   }
 
   private findGiven(role: SignalRole, given: string, near?: Bus): Signal {
@@ -75,7 +90,7 @@ export class SignalFinder {
     const pieces = names.map((name) => {
       const bus = this.choose(role, this.named(name), near);
       if (!bus) throw this.error(`no signal ${excerpt(name)}; there are ${this.suggestions(role)}`);
-      return this.select(role, bus, splitRange(name.trim()).range, names.length > 1 ? 1 : ROLES[role].width);
+      return this.select(role, bus, splitRange(name.trim()).range, names.length > 1 ? 1 : this.width(role));
     });
     return this.signal(role, pieces);
   }
@@ -107,7 +122,8 @@ export class SignalFinder {
   private select(role: SignalRole, bus: Bus, range: [number, number] | undefined, unsized: number): Signal {
     const [left, right] = range ?? (bus.isSized ? rangeOf(bus) : [unsized - 1, 0]);
     const name = range ? `${bus.name}[${left === right ? left : `${left}:${right}`}]` : bus.name;
-    if (span(left, right) > ROLES[role].width) throw this.wrongWidth(role, name, span(left, right));
+    if (span(left, right) > (role === 'data' ? MAX_SAMPLE_WORDS * DATA_BITS : this.width(role)))
+      throw this.wrongWidth(role, name, span(left, right));
     const bits = Array.from({ length: span(left, right) }, (_, i) => {
       const index = left >= right ? right + i : right - i;
       const bit = bitAt(bus, index);
@@ -120,12 +136,20 @@ export class SignalFinder {
   private signal(role: SignalRole, pieces: Signal[]): Signal {
     const name = pieces.map((piece) => piece.name).join(',');
     const bits = pieces.toReversed().flatMap((piece) => piece.bits);
-    if (bits.length !== ROLES[role].width) throw this.wrongWidth(role, name, bits.length);
+    if (!this.allows(role, bits.length)) throw this.wrongWidth(role, name, bits.length);
     return { name, bits, bus: (pieces[0] as Signal).bus };
   }
 
   private fits(role: SignalRole, bus: Bus): boolean {
-    return !bus.isSized || span(...rangeOf(bus)) === ROLES[role].width;
+    return !bus.isSized || this.allows(role, span(...rangeOf(bus)));
+  }
+
+  private width(role: SignalRole): number {
+    return ROLES[role].width * (role === 'data' || role === 'control' ? (this.words ?? 1) : 1);
+  }
+
+  private allows(role: SignalRole, bits: number): boolean {
+    return role === 'data' && this.words === undefined ? isWholeWords(bits) : bits === this.width(role);
   }
 
   private suggestions(role: SignalRole): string {
@@ -134,8 +158,9 @@ export class SignalFinder {
   }
 
   private wrongWidth(role: SignalRole, name: string, bits: number): InputError {
-    const { label, width } = ROLES[role];
-    return this.error(`${name} is ${bits} bits wide, but the ${label} signal has ${width}`);
+    const problem = `${name} is ${bits} bits wide, but the ${ROLES[role].label} signal has ${this.width(role)}`;
+    const hint = `; if a sample holds ${bits / DATA_BITS} words, say with --first-word which comes first`;
+    return this.error(role === 'data' && isWholeWords(bits) ? problem + hint : problem);
   }
 
   private error(problem: string): InputError {
@@ -145,6 +170,10 @@ export class SignalFinder {
 
 export function namesOf(signals: Signals): SignalNames {
   return Object.fromEntries(Object.entries(signals).map(([role, signal]) => [role, signal.name]));
+}
+
+function isWholeWords(bits: number): boolean {
+  return bits % DATA_BITS === 0 && bits <= MAX_SAMPLE_WORDS * DATA_BITS;
 }
 
 /** `t` for the Source's pins, `r` for the Sink's. */

@@ -5,7 +5,7 @@ import type { BlockBuilder } from './block-builder.js';
 import type { Signals } from './find-signals.js';
 import { DATA_BITS, type SignalRole, type TraceOptions, WORD_MASK } from './types.js';
 
-/** All the lines are kept in one number, each signal from this bit up. */
+/** The lines of a word are kept in one number, each signal from this bit up. The first word's has the other signals too. */
 const LOWEST_BIT: Record<SignalRole, number> = {
   data: 0,
   control: DATA_BITS,
@@ -21,17 +21,22 @@ const ALL_LINES = 2 * STATUS_CLOCK - 1;
 /** Leads one bit of a source's value, counted from the right, to a line. */
 export interface Tap {
   position: number;
+  /** Which word of a sample, earliest first. */
+  word: number;
   line: number;
+}
+
+interface Lines {
+  levels: number;
+  unknown: number;
 }
 
 export class Sampler {
   /** By source. Other sources can be passed over. */
   readonly taps = new Map<string, Tap[]>();
   private readonly isClocked: boolean;
-  private levels = 0;
-  private unknown = ALL_LINES;
-  private levelsBefore = 0;
-  private unknownBefore = ALL_LINES;
+  private readonly now: Lines[];
+  private readonly before: Lines[];
   private skippedWords = 0;
   private hasStatusBegun = false;
   private wasClockLost = false;
@@ -45,9 +50,16 @@ export class Sampler {
     private readonly options: TraceOptions,
   ) {
     this.isClocked = signals.clock !== undefined;
+    const words = signals.control?.bits.length ?? 1;
+    this.now = Array.from({ length: words }, () => ({ levels: 0, unknown: ALL_LINES }));
+    this.before = structuredClone(this.now);
     for (const [role, { bits }] of Object.entries(signals)) {
+      const count = role === 'data' || role === 'control' ? words : 1;
+      const width = bits.length / count;
       bits.forEach(({ source, position }, i) => {
-        const tap = { position, line: 1 << (LOWEST_BIT[role as SignalRole] + i) };
+        const fromLowest = Math.floor(i / width);
+        const word = options.firstWord === 'high' ? count - 1 - fromLowest : fromLowest;
+        const tap = { position, word, line: 1 << (LOWEST_BIT[role as SignalRole] + (i % width)) };
         this.taps.set(source, [...(this.taps.get(source) ?? []), tap]);
       });
     }
@@ -55,40 +67,42 @@ export class Sampler {
 
   /** Takes a source's new value as binary digits. A short value grows to the left as in Verilog. */
   set(taps: Tap[], digits: string): void {
-    let { levels, unknown } = this;
     const fill = digits[0] === '1' ? '0' : digits[0];
-    for (const { position, line } of taps) {
+    for (const { position, word, line } of taps) {
+      const lines = this.now[word] as Lines;
       const digit = position < digits.length ? digits[digits.length - 1 - position] : fill;
       const isHigh = digit === '1' || digit === 'H' || digit === 'h';
       const isKnown = isHigh || digit === '0' || digit === 'L' || digit === 'l';
-      levels = isHigh ? levels | line : levels & ~line;
-      unknown = isKnown ? unknown & ~line : unknown | line;
+      lines.levels = isHigh ? lines.levels | line : lines.levels & ~line;
+      lines.unknown = isKnown ? lines.unknown & ~line : lines.unknown | line;
     }
-    this.levels = levels;
-    this.unknown = unknown;
   }
 
-  /** Ends an instant: every value set since the last one changed at once. Without a clock, each is a word. */
+  /** Ends an instant: every value set since the last one changed at once. Without a clock, each is a sample. */
   settle(position: number): void {
-    const { levels, unknown, levelsBefore, unknownBefore } = this;
-    const changed = levels ^ levelsBefore;
-    const edges = changed & ~(unknown | unknownBefore);
-    if (edges & levels & STATUS_CLOCK) this.takeStatus(levelsBefore, unknownBefore);
-    if (!this.isClocked) this.takeWord(levels, unknown, position);
+    const { now, before } = this;
+    const { levels, unknown } = now[0] as Lines;
+    const earlier = before[0] as Lines;
+    const edges = (levels ^ earlier.levels) & ~(unknown | earlier.unknown);
+    if (edges & levels & STATUS_CLOCK) this.takeStatus(earlier.levels, earlier.unknown);
+    if (!this.isClocked) this.takeWords(now, position);
     else if (edges & CLOCK && this.carriesWord(levels & CLOCK ? 'rising' : 'falling')) {
       if (this.wasClockLost) this.blocks.addGap();
       this.wasClockLost = false;
-      this.takeWord(levelsBefore, unknownBefore, position);
-      this.launchedAt = changed & WORD_MASK ? position : undefined;
+      this.takeWords(before, position);
+      const isLaunch = now.some((lines, i) => (lines.levels ^ (before[i] as Lines).levels) & WORD_MASK);
+      this.launchedAt = isLaunch ? position : undefined;
     } else if (unknown & CLOCK) this.wasClockLost = true;
-    this.levelsBefore = levels;
-    this.unknownBefore = unknown;
+    for (let i = 0; i < now.length; i++) {
+      (before[i] as Lines).levels = (now[i] as Lines).levels;
+      (before[i] as Lines).unknown = (now[i] as Lines).unknown;
+    }
   }
 
   finish(): void {
     // In an edge-aligned dump, no edge follows the word that the last one launched.
-    const isKnown = (this.unknown & WORD_MASK) === 0;
-    if (this.launchedAt !== undefined && isKnown) this.takeWord(this.levels, 0, this.launchedAt);
+    const isKnown = this.now.every(({ unknown }) => (unknown & WORD_MASK) === 0);
+    if (this.launchedAt !== undefined && isKnown) this.takeWords(this.now, this.launchedAt);
     const { data, control, clock } = this.signals;
     if (this.blocks.cycle > 0) {
       if (this.skippedWords === 0) return;
@@ -102,14 +116,17 @@ export class Sampler {
   }
 
   private carriesWord(edge: 'rising' | 'falling'): boolean {
-    const { edges = 'both' } = this.options;
+    // A deserialiser's words come at the rising edges of its slow clock.
+    const { edges = this.now.length > 1 ? 'rising' : 'both' } = this.options;
     return edges === 'both' || edges === edge;
   }
 
   /** A simulation is X until its reset, so each bus begins with its first known value. */
-  private takeWord(levels: number, unknown: number, position: number): void {
-    if (this.blocks.cycle === 0 && unknown & WORD_MASK) this.skippedWords++;
-    else this.blocks.addWord(levels & WORD_MASK, unknown & WORD_MASK, position);
+  private takeWords(words: Lines[], position: number): void {
+    for (const { levels, unknown } of words) {
+      if (this.blocks.cycle === 0 && unknown & WORD_MASK) this.skippedWords++;
+      else this.blocks.addWord(levels & WORD_MASK, unknown & WORD_MASK, position);
+    }
   }
 
   private takeStatus(levels: number, unknown: number): void {

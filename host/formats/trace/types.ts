@@ -6,6 +6,8 @@ export const DATA_BITS = 16;
 export const CONTROL_BIT = 1 << DATA_BITS;
 export const WORD_MASK = 2 * CONTROL_BIT - 1;
 
+export const MAX_SAMPLE_WORDS = 16;
+
 export type TraceFormat = 'wire' | 'vcd' | 'csv';
 export type SignalRole = 'data' | 'control' | 'clock' | 'status' | 'statusClock';
 export type SignalNames = Partial<Record<SignalRole, string>>;
@@ -19,8 +21,13 @@ export interface TraceOptions extends ByteOptions {
    * a part such as `probe0[16:1]`, or a list such as `d15,d14,...`. `none` leaves an optional signal out.
    */
   signals?: SignalNames;
-  /** Which edges of the data clock carry a word; both by default. */
+  /** Which edges of the data clock carry a sample: by default both, or the rising ones if it holds several words. */
   edges?: 'both' | 'rising' | 'falling';
+  /**
+   * For a bus behind a deserialiser, with several words in each sample and a control bit for each:
+   * whether the earliest word is in the highest bits or the lowest.
+   */
+  firstWord?: 'high' | 'low';
   /** Of CSV values that have neither a radix row nor a prefix; 16 by default. */
   radix?: Radix;
   onWarning?: (message: string) => void;

@@ -59,7 +59,7 @@ export class VcdParser implements TraceParser {
 
   private begin(): void {
     const { declarations } = this.header;
-    const finder = new SignalFinder(this.name, groupBuses(declarations), this.options.signals);
+    const finder = new SignalFinder(this.name, groupBuses(declarations), this.options);
     const signals = finder.findAll(true, (message) => this.warn(message));
     this.codes = new Set(declarations.splice(0).map(({ source }) => source));
     this.sampler = new Sampler(this.name, signals, this.blocks, this.options);
