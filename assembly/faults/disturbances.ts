@@ -54,6 +54,10 @@ export class Disturbances {
     interval.to = to;
   }
 
+  @inline get isOngoing(): bool {
+    return this.ongoingSince !== NEVER;
+  }
+
   begin(at: i64): void {
     this.ongoingSince = min(this.ongoingSince, at);
   }

@@ -53,6 +53,7 @@ export class Pair {
       scheduler.generator,
       assembler.arrivals,
       disturbances,
+      first.status.falseCredit,
     );
     if (loopback) {
       const forwarder = Forwarder.create(first.sink.fifo, last.source);
@@ -169,6 +170,9 @@ export class Pair {
     this.queues.poll(this.last.status, now);
     const forwarder = this.forwarder;
     if (forwarder) forwarder.passStatus(this.last.status, this.first.status, now);
+    const first = this.first;
+    if (first.status.falseCredit.isOngoing && !first.sink.fifo.almostFull && !this.last.sink.fifo.almostFull)
+      first.status.reviewFalseCredit(this.scheduler.queues.channels, now);
   }
 
   @inline private windowEnd(target: i64, until: Until): i64 {

@@ -10,6 +10,9 @@ import { Packet } from '../traffic/packet';
 import { SendQueues } from '../traffic/send-queues';
 import { Arrival } from './arrival';
 
+/** False credit can do no harm sooner: the status and then the data have to cross the link. */
+const ROUND_TRIP_CYCLES = 288;
+
 /** Says whether an injected fault explains some harm, and counts the harm that none does. */
 @unmanaged
 export class Blame {
@@ -17,13 +20,15 @@ export class Blame {
   firstHarmChannel: i32;
   private sent: SendQueues;
   private disturbances: Disturbances;
+  private falseCredit: Disturbances;
   /** For each channel, its count of delivered packets when a fault last harmed one, plus one. */
   private harmedAfter: Table<i64>;
 
-  static create(sent: SendQueues, disturbances: Disturbances): Blame {
+  static create(sent: SendQueues, disturbances: Disturbances, falseCredit: Disturbances): Blame {
     const blame = Arena.make<Blame>();
     blame.sent = sent;
     blame.disturbances = disturbances;
+    blame.falseCredit = falseCredit;
     blame.harmedAfter = Table.make<i64>(MAX_CHANNELS);
     blame.firstHarmAt = NEVER;
     return blame;
@@ -32,7 +37,7 @@ export class Blame {
   /** Whether a fault was at work while the packet was on the bus. */
   isExposed(packet: Packet, now: i64): bool {
     const endAt = min(packet.endAt, now);
-    return packet.forced || this.disturbances.touches(min(packet.firstWordAt, endAt), endAt);
+    return packet.forced || this.isExplained(min(packet.firstWordAt, endAt), endAt);
   }
 
   /** The packet was flagged, corrupt or lost. */
@@ -45,10 +50,16 @@ export class Blame {
 
   /** The arrival belongs to no packet that is due. */
   arrival(arrival: Arrival, now: i64): void {
-    if (this.disturbances.touches(arrival.startedAt, now) || this.isRemainder(arrival, now)) return;
+    if (this.isExplained(arrival.startedAt, now) || this.isRemainder(arrival, now)) return;
     this.noteForcedEndings(now);
-    if (!this.disturbances.touches(arrival.startedAt, now))
+    if (!this.isExplained(arrival.startedAt, now))
       this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
+  }
+
+  /** The Source acts on a status before it can check the DIP-2, so a damaged one can overflow the Sink. */
+  private isExplained(from: i64, to: i64): bool {
+    if (this.disturbances.touches(from, to)) return true;
+    return counters.at(Counter.AlmostFulls) > 0 && this.falseCredit.touches(from, to - ROUND_TRIP_CYCLES);
   }
 
   /** A forced DIP-4 error also marks the burst that follows, even if its own packet is never seen. */

@@ -30,6 +30,7 @@ export class Checker {
     generator: Generator,
     arrivals: Records<Arrival>,
     log: Disturbances,
+    falseCredit: Disturbances,
   ): Checker {
     const checker = Arena.make<Checker>();
     checker.sent = sent;
@@ -37,7 +38,7 @@ export class Checker {
     checker.arrivals = arrivals;
     checker.disturbances = log;
     checker.latencies = Latencies.create(sent.channels);
-    checker.blame = Blame.create(sent, log);
+    checker.blame = Blame.create(sent, log, falseCredit);
     return checker;
   }
 

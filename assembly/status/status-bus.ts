@@ -6,6 +6,7 @@ import { Arena } from '../base/arena';
 import { LONG_AGO, NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
+import { Disturbances } from '../faults/disturbances';
 import { LineFaults } from '../faults/line-faults';
 import { VECTOR_BYTES } from '../wire/packing';
 import { Calendar } from './calendar';
@@ -39,6 +40,8 @@ export class StatusBus {
   receiver: StatusReceiver;
   changes: StatusChanges;
   faults: LineFaults;
+  /** From each fault that turned "satisfied" into credit, until the congestion was over. */
+  falseCredit: Disturbances;
   /** log2 of the cycles in a status clock. */
   clockShift: i32;
   /** A change at the Sink reaches the Source's user no sooner than this many cycles later. */
@@ -51,6 +54,7 @@ export class StatusBus {
     bus.receiver = StatusReceiver.create(source);
     bus.changes = StatusChanges.create();
     bus.faults = LineFaults.create(Counter.StatusBitErrors);
+    bus.falseCredit = Disturbances.create(0);
     bus.clockShift = ctz(sink.int(CoreSetting.StatusCycles));
     bus.lookahead = (SENDER_DELAY_CLOCKS + bus.receiver.delayClocks) << bus.clockShift;
     bus.ring = Table.make<u8>(RING_SYMBOLS + VECTOR_BYTES);
@@ -90,6 +94,13 @@ export class StatusBus {
     this.sleepUntil(this.edgeAt(now));
     this.pump(this.edgeAt(end));
     return min(end, this.frameChangeAt);
+  }
+
+  /** Call while the Sink's FIFO has room. False credit has done its harm once no channel is satisfied. */
+  reviewFalseCredit(channels: i32, now: i64): void {
+    if (now - this.troubleAt <= this.lookahead) return;
+    for (let i = 0; i < channels; i++) if (this.sender.memory.at(i) === Status.Satisfied) return;
+    this.falseCredit.end(now);
   }
 
   acknowledge(): void {
@@ -173,6 +184,7 @@ export class StatusBus {
       const damaged = this.faults.damage(symbol);
       if (damaged === symbol) continue;
       this.ring.put(this.indexOf(edge), u8(damaged));
+      if (symbol === Status.Satisfied && damaged < symbol) this.falseCredit.begin(edge << this.clockShift);
       this.noteTrouble(edge);
     }
     this.faulted = max(this.faulted, end);
