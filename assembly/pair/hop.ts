@@ -24,6 +24,7 @@ export class Hop {
     const hop = Arena.make<Hop>();
     hop.block = Block.create();
     hop.source = Source.create(source, hop.block);
+    hop.source.framer.disturbances = disturbances;
     hop.sink = Sink.create(sink);
     hop.lines = DataLines.create(
       source.int(CoreSetting.InvertMask),

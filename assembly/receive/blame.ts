@@ -42,8 +42,6 @@ export class Blame {
 
   /** The packet was flagged, corrupt or lost. */
   packet(packet: Packet, now: i64): void {
-    if (packet.forced) this.noteEnding(min(packet.endAt, now));
-    else if (!this.isExposed(packet, now)) this.noteForcedEndings(now);
     if (!this.isExposed(packet, now)) this.noteUnexplained(packet.channel, min(packet.firstWordAt, now));
     else this.harmedAfter.put(packet.channel, this.deliveredOn(packet.channel) + 1);
   }
@@ -51,30 +49,13 @@ export class Blame {
   /** The arrival belongs to no packet that is due. */
   arrival(arrival: Arrival, now: i64): void {
     if (this.isExplained(arrival.startedAt, now) || this.isRemainder(arrival, now)) return;
-    this.noteForcedEndings(now);
-    if (!this.isExplained(arrival.startedAt, now))
-      this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
+    this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
   }
 
   /** The Source acts on a status before it can check the DIP-2, so a damaged one can overflow the Sink. */
   private isExplained(from: i64, to: i64): bool {
     if (this.disturbances.touches(from, to)) return true;
     return counters.at(Counter.AlmostFulls) > 0 && this.falseCredit.touches(from, to - ROUND_TRIP_CYCLES);
-  }
-
-  /** A forced DIP-4 error also marks the burst that follows, even if its own packet is never seen. */
-  private noteForcedEndings(now: i64): void {
-    for (let channel = 0; channel < this.sent.channels; channel++) {
-      let packet = this.sent.at(channel).oldest;
-      while (packet && packet.endAt <= now) {
-        if (packet.forced && !packet.accounted) this.noteEnding(packet.endAt);
-        packet = packet.next;
-      }
-    }
-  }
-
-  private noteEnding(at: i64): void {
-    this.disturbances.note(at, at);
   }
 
   /** Whether this could be the rest of a packet whose beginning a fault took away. */

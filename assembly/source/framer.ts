@@ -5,6 +5,7 @@ import { Arena } from '../base/arena';
 import { LONG_AGO, NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
+import { Disturbances } from '../faults/disturbances';
 import { Piece, UNREAD_TIMES } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { Block } from '../wire/block';
@@ -36,6 +37,8 @@ export class Framer {
   /** The next piece to send. */
   private next: i32;
   dip4ErrorsSent: i32;
+  /** If set, it is told of each forced DIP-4 error, which also marks the burst after. */
+  disturbances: Disturbances | null;
   idleRequest: bool;
   trainer: Trainer;
   /** Cycles by use, in `Counter` slots. DataCycles is left out: it is what the others leave. */
@@ -232,6 +235,8 @@ export class Framer {
     let ending = Framer.normalEnding(bytes);
     if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;
     this.ending = ending;
+    const log = this.disturbances;
+    if (ending & 1 && log) log.note(busAt + words, busAt + words);
   }
 
   private sendData(control: u32, controlWords: i32, end: i64): void {

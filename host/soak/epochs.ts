@@ -2,6 +2,7 @@
 import type { Failure } from '../report/result.js';
 import type { SoakProgress } from '../report/soak-result.js';
 import { type Executor, inParallel } from '../run/executor.js';
+import { emptyTally } from '../run/tally.js';
 import { sum } from '../scenario/ratios.js';
 import type { Plan } from './plan.js';
 import type { SoakState } from './state.js';
@@ -61,6 +62,8 @@ export class Epochs {
           if (failure) await this.options.onFailure(failure);
         },
       );
+      // Otherwise the next start would find the time since the last epoch unspent.
+      if (this.age >= this.options.wallSeconds) this.state.record({ jobs: [], wallSeconds: this.age, tally: emptyTally() });
     } finally {
       clearInterval(timer);
     }

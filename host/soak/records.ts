@@ -54,7 +54,14 @@ function firstDifference(was: unknown, now: unknown, path: Path = []): string | 
       )
       .find((difference) => difference !== undefined);
   }
-  const [then, present] = [was, now].map((value) => JSON.stringify(value) ?? 'not set');
+  // A flag gives text where a file gives a number, and both mean the same.
+  const plain = (value: unknown): unknown =>
+    typeof value === 'string' && /^[\d.e+-]+$/i.test(value) && !Number.isNaN(Number(value))
+      ? Number(value)
+      : value;
+  const [then, present] = [was, now]
+    .map(plain)
+    .map((value) => (typeof value === 'string' ? value : (JSON.stringify(value) ?? 'not set')));
   return then === present ? undefined : `${formatPath(path)} was ${then} and is now ${present}`;
 }
 
@@ -70,10 +77,11 @@ export function checkHeader(record: unknown, plan: Plan, path: string): Record<s
     );
   }
   const ends = (isEndless: unknown): string => (isEndless ? 'by the wall clock' : 'in emulated time');
+  const length = (epoch: unknown): unknown => (isMapping(epoch) ? `${epoch.count} ${epoch.unit}` : epoch);
   // Parsing it again fills in the settings that were added since it was written.
   const difference = firstDifference(
-    { 'the end': ends(record.endless), ...parseScenario(record.scenario), epoch: record.epoch },
-    { 'the end': ends(plan.jobs === Infinity), ...plan.scenario, epoch: plan.epoch },
+    { 'the end': ends(record.endless), ...parseScenario(record.scenario), epoch: length(record.epoch) },
+    { 'the end': ends(plan.jobs === Infinity), ...plan.scenario, epoch: length(plan.epoch) },
   );
   if (difference === undefined) return record;
   throw new InputError(
