@@ -19,11 +19,11 @@ export class Forwarder {
   /** For each channel, whether the packet under way has had an error flag. */
   private damaged: Table<bool>;
 
-  static create(fifo: SinkFifo, source: Source): Forwarder {
+  static create(fifo: SinkFifo, source: Source, farFifo: SinkFifo): Forwarder {
     const forwarder = Arena.make<Forwarder>();
     forwarder.fifo = fifo;
     forwarder.source = source;
-    forwarder.origins = Origins.create();
+    forwarder.origins = Origins.create(farFifo.ring);
     forwarder.beat = Arena.take(VECTOR_BYTES);
     forwarder.damaged = Table.make<bool>(MAX_CHANNELS);
     return forwarder;

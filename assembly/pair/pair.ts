@@ -56,7 +56,7 @@ export class Pair {
       first.status.falseCredit,
     );
     if (loopback) {
-      const forwarder = Forwarder.create(first.sink.fifo, last.source);
+      const forwarder = Forwarder.create(first.sink.fifo, last.source, last.sink.fifo);
       pair.forwarder = forwarder;
       assembler.origins = forwarder.origins;
     }

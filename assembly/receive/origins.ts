@@ -2,6 +2,7 @@ import { Arena } from '../base/arena';
 import { LONG_AGO, NEVER } from '../base/clock';
 import { Records } from '../base/table';
 import { BusTimes } from '../fifo/piece';
+import { PieceRing } from '../fifo/piece-ring';
 import { Packet } from '../traffic/packet';
 
 /** More than the packets that two FIFOs and a block can hold. */
@@ -19,18 +20,21 @@ export class Origins {
   /** The last time traced. The buses keep order, so nothing that follows was on the first one earlier. */
   latest: i64;
   private ring: Records<Origin>;
+  /** The second Sink's. */
+  private pieces: PieceRing;
   private head: i32;
   private tail: i32;
 
-  static create(): Origins {
+  static create(pieces: PieceRing): Origins {
     const origins = Arena.make<Origins>();
     origins.ring = Records.make<Origin>(CAPACITY);
+    origins.pieces = pieces;
     return origins;
   }
 
   /** Returns where the second Source notes its own times. */
   add(firstBusAt: i64): BusTimes {
-    if (this.tail - this.head === CAPACITY) this.head++;
+    if (this.tail - this.head === CAPACITY) this.forgetDropped();
     const origin = this.ring.at(this.tail++ & (CAPACITY - 1));
     origin.firstBusAt = firstBusAt;
     origin.firstWordAt = NEVER;
@@ -56,5 +60,19 @@ export class Origins {
       if (origin.firstWordAt > secondBusAt) break;
     }
     return LONG_AGO;
+  }
+
+  /** Only overflow fills the ring. Its older half has crossed the second bus, and is in the Sink or was dropped. */
+  private forgetDropped(): void {
+    const pieces = this.pieces;
+    let piece = pieces.tail - 1;
+    let kept = this.head + CAPACITY / 2;
+    for (let i = kept - 1; i - this.head >= 0; i--) {
+      const origin = this.ring.at(i & (CAPACITY - 1));
+      while (piece - pieces.head >= 0 && pieces.at(piece).busAt > origin.firstWordAt) piece--;
+      if (piece - pieces.head < 0 || pieces.at(piece).busAt !== origin.firstWordAt) continue;
+      memory.copy(changetype<usize>(this.ring.at(--kept & (CAPACITY - 1))), changetype<usize>(origin), offsetof<Origin>());
+    }
+    this.head = kept;
   }
 }

@@ -63,7 +63,8 @@ export class Epochs {
         },
       );
       // Otherwise the next start would find the time since the last epoch unspent.
-      if (this.age >= this.options.wallSeconds) this.state.record({ jobs: [], wallSeconds: this.age, tally: emptyTally() });
+      if (this.age >= this.options.wallSeconds)
+        this.state.record({ jobs: [], wallSeconds: this.age, tally: emptyTally() });
     } finally {
       clearInterval(timer);
     }

@@ -96,7 +96,7 @@ describe.each(['pair', 'loopback'])('%s', (topology) => {
       sink: { queueBytes: 4096, highWatermark: 4000 },
       source: { maxBurst1: 32, maxBurst2: 16, afThresAssert: 470 },
     });
-    expect(result.levels.sinkFifo.some((level) => level > 20)).toBe(true);
+    expect(result.latency.maxNs).toBeGreaterThan(400_000);
     expect(result.errors).toMatchObject({ overflows: 0, reordered: 0 });
     expect(result.totals.packetsLost).toBeLessThanOrEqual(result.errors.bitErrors);
   });
@@ -124,6 +124,13 @@ test('an overflow that damaged statuses cause is explained', () => {
   const result = play({ ...settings, faults: { statusBer: 0.02 } });
   expect(result.errors.overflows).toBeGreaterThan(0);
   expectAccounted(result);
+});
+
+test('packets that survive a long overflow in a loopback are still recognised', () => {
+  const settings = { duration: '1ms', size: '1-20', drain: '1Gbps', link: { topology: 'loopback', channels: 2 } };
+  const { errors } = play({ ...settings, burstLen: 64, faults: { statusBer: 0.01 } });
+  expect(errors.overflows).toBeGreaterThan(2048);
+  expect(errors).toMatchObject({ duplicates: 0, reordered: 0 });
 });
 
 test('faults that could overlap more than the kernel can hold are refused', () => {

@@ -20,7 +20,11 @@ test('a URL that is refused is not repeated, as it may hold a password', async (
 
 test('a server that turns the soak away is named without its password', async () => {
   const server = createServer((socket) =>
-    socket.on('error', () => {}).on('data', (commands) => socket.write('-WRONGPASS no\r\n'.repeat(String(commands).match(/^\*/gm).length))),
+    socket
+      .on('error', () => {})
+      .on('data', (commands) =>
+        socket.write('-WRONGPASS no\r\n'.repeat(String(commands).match(/^\*/gm).length)),
+      ),
   );
   await once(server.listen(0, '127.0.0.1'), 'listening');
   onTestFinished(() => void server.close());
@@ -61,8 +65,7 @@ describe.skipIf(!REDIS)('over Redis', () => {
     expect(await soaking).toMatchObject({ verdict: 'pass', digest, totals });
     expect(warnings).toContainEqual(expect.stringMatching(/its worker has gone; running it again/));
 
-    const refusal = async (order) =>
-      (await queue.add('job', order)).waitUntilFinished(events);
+    const refusal = async (order) => (await queue.add('job', order)).waitUntilFinished(events);
     const job = { version: 1, scenario: {}, pair: 0, epoch: 0 };
     await expect(refusal({ release: '0.0.1+0', job })).rejects.toThrow(
       /refused a job: it comes from spi42 0\.0\.1/,
