@@ -71,7 +71,11 @@ export class Origins {
       const origin = this.ring.at(i & (CAPACITY - 1));
       while (piece - pieces.head >= 0 && pieces.at(piece).busAt > origin.firstWordAt) piece--;
       if (piece - pieces.head < 0 || pieces.at(piece).busAt !== origin.firstWordAt) continue;
-      memory.copy(changetype<usize>(this.ring.at(--kept & (CAPACITY - 1))), changetype<usize>(origin), offsetof<Origin>());
+      memory.copy(
+        changetype<usize>(this.ring.at(--kept & (CAPACITY - 1))),
+        changetype<usize>(origin),
+        offsetof<Origin>(),
+      );
     }
     this.head = kept;
   }

@@ -127,7 +127,12 @@ test('an overflow that damaged statuses cause is explained', () => {
 });
 
 test('packets that survive a long overflow in a loopback are still recognised', () => {
-  const settings = { duration: '1ms', size: '1-20', drain: '1Gbps', link: { topology: 'loopback', channels: 2 } };
+  const settings = {
+    duration: '1ms',
+    size: '1-20',
+    drain: '1Gbps',
+    link: { topology: 'loopback', channels: 2 },
+  };
   const { errors } = play({ ...settings, burstLen: 64, faults: { statusBer: 0.01 } });
   expect(errors.overflows).toBeGreaterThan(2048);
   expect(errors).toMatchObject({ duplicates: 0, reordered: 0 });
