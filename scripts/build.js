@@ -1,6 +1,15 @@
 // Brings a checkout up to date: installs if needed, then compiles what has changed.
 import { execSync, spawnSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -8,6 +17,7 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const KERNEL_MODULE = 'host/kernel/binary.ts';
 const HOST_STAMP = 'build/host.stamp';
+const PAGE_STYLE = 'host/report/html/browser/page.css';
 const COMMAND = 'dist/host/cli/main.js';
 // Standard output belongs to whatever runs after the build, such as `npm pack --json`.
 const toStderr = { stdio: ['ignore', 2, 2] };
@@ -38,6 +48,7 @@ if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asc
 if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'tsconfig.json'])) {
   rmSync('dist', { recursive: true, force: true });
   runTool('node_modules/typescript/bin/tsc');
+  copyFileSync(PAGE_STYLE, join('dist', PAGE_STYLE));
   if (existsSync(COMMAND)) chmodSync(COMMAND, 0o755);
   writeFileSync(HOST_STAMP, '');
 }

@@ -9,6 +9,7 @@ import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
 import { registerSchema } from './commands/schema.js';
 import { registerSoak } from './commands/soak.js';
+import { registerSweep } from './commands/sweep.js';
 import { registerWorker } from './commands/worker.js';
 import { ExitCode } from './exit.js';
 
@@ -22,6 +23,7 @@ const program = new Command('spi42')
 
 registerRun(program);
 registerSoak(program);
+registerSweep(program);
 registerWorker(program);
 registerInit(program);
 registerCalendar(program);

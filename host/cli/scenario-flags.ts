@@ -25,6 +25,9 @@ const SETTING_FLAGS = [
 
 const attributeOf = (flags: string): string => new Option(flags).attributeName();
 
+/** For a flag that may be repeated. */
+export const collect = (item: string, earlier: string[] = []): string[] => [...earlier, item];
+
 export function wholeNumber(text: string): number {
   if (!/^\d+$/.test(text.trim())) throw new InvalidArgumentError('A whole number is needed.');
   return Number(text);
@@ -35,7 +38,6 @@ export function addScenarioFlags(command: Command): Command {
   command.argument('[scenario]', 'a YAML or JSON file, - for standard input, or the name of a preset');
   command.optionsGroup('Settings, which override the scenario:');
   for (const [flags, description] of SETTING_FLAGS) command.option(flags, description);
-  const collect = (item: string, earlier: string[] = []): string[] => [...earlier, item];
   command.option('--set <key=value>', 'any setting, as in source.burstLen=8; may be repeated', collect);
   return command.optionsGroup('Options:');
 }

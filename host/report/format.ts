@@ -56,3 +56,8 @@ export function formatTable(rows: readonly (readonly string[])[], textColumns = 
     at < textColumns ? cell.padEnd(widths[at] ?? 0) : cell.padStart(widths[at] ?? 0);
   return rows.map((row) => row.map(padded).join('  ').trimEnd());
 }
+
+/** Quoted, if a shell would not take it as it stands. */
+export function shellWord(word: string): string {
+  return /^[\w./:@+=,%-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}

@@ -31,17 +31,14 @@ function nonZero(counts: [count: number, noun: string][]): string {
   return counts.flatMap(([count, noun]) => (count > 0 ? [counted(count, noun)] : [])).join(', ');
 }
 
-function linkRows({ scenario, totals, rates, channels }: RunResult): Row[] {
-  const { link, overrides, name } = scenario;
+export function describeLink({ scenario, totals, rates, channels }: RunResult): string {
+  const { link, overrides } = scenario;
   const bus = formatGbps(rates.busGbps / Math.max(1, totals.pairs));
   const parts = [counted(totals.pairs, 'pair'), counted(channels.length, 'channel'), `${bus} bus`];
   parts.push(`${link.width} bits at ${link.userClock}`);
   if (link.topology === 'loopback') parts.push('loopback');
   if (overrides.length > 0) parts.push('some pairs differ');
-  return [
-    ['Scenario', name ?? ''],
-    ['Link', parts.join(', ')],
-  ];
+  return parts.join(', ');
 }
 
 function trafficRows({ totals, rates, latency, fairness, channels }: RunResult): Row[] {
@@ -125,20 +122,28 @@ export function describeFailure({ message, pair, epoch, cycle }: Failure): strin
   return `pair ${pair}${epoch ? `, epoch ${epoch}` : ''}, cycle ${cycle}: ${message}`;
 }
 
+export function describePass({ packetsSent, packetsDelivered }: RunResult['totals']): string {
+  const harmed = packetsSent - packetsDelivered;
+  return harmed > 0
+    ? `injected faults explain the harm to ${counted(harmed, 'packet')}`
+    : 'every packet arrived intact';
+}
+
+export function describeSpeed({
+  wallSeconds,
+  wordsPerSecond,
+  realTimeFactor,
+  workers,
+}: RunResult['speed']): string {
+  return `${formatNumber(realTimeFactor)} times real time: ${formatNumber(wordsPerSecond / 1e6)} M words/s for ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}`;
+}
+
 function verdictRows({ verdict, interrupted, failures, failureCount, totals }: RunResult): Row[] {
   const rows = failures.slice(0, SHOWN_FAILURES).map((failure): Row => ['FAIL', describeFailure(failure)]);
   if (failureCount > rows.length) rows.push(['', `and ${formatCount(failureCount - rows.length)} more`]);
   if (interrupted) return [...rows, ['INTERRUPTED', 'the figures cover what was done so far']];
   if (verdict === 'fail') return rows;
-  const harmed = totals.packetsSent - totals.packetsDelivered;
-  return [
-    [
-      'PASS',
-      harmed > 0
-        ? `injected faults explain the harm to ${counted(harmed, 'packet')}`
-        : 'every packet arrived intact',
-    ],
-  ];
+  return [['PASS', describePass(totals)]];
 }
 
 function channelTable({ channels }: RunResult): string[] {
@@ -153,9 +158,9 @@ function channelTable({ channels }: RunResult): string[] {
 }
 
 export function formatSummary(result: RunResult, options: SummaryOptions = {}): string {
-  const { wallSeconds, wordsPerSecond, realTimeFactor, workers } = result.speed;
   const rows: Row[] = [
-    ...linkRows(result),
+    ['Scenario', result.scenario.name ?? ''],
+    ['Link', describeLink(result)],
     ...trafficRows(result),
     ['Bus cycles', budgetText(result.budget)],
     ['Bottleneck', result.bottleneck.sentence],
@@ -166,10 +171,7 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
         `${key} ${limit}: ${met ? 'met' : 'missed'}, with ${actual}`,
       ],
     ),
-    [
-      'Speed',
-      `${formatNumber(realTimeFactor)} times real time: ${formatNumber(wordsPerSecond / 1e6)} M words/s for ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}`,
-    ],
+    ['Speed', describeSpeed(result.speed)],
     ['Digest', result.digest],
   ];
   const table = options.perChannel ? ['', ...channelTable(result)] : [];

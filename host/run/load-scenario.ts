@@ -77,3 +77,10 @@ export async function loadScenario(
     throw new InputError(`${inputName(source)}${line === undefined ? '' : `:${line}`}: ${error.message}`);
   }
 }
+
+/** Applies `settings`, which may name calendar files, and checks the outcome. */
+export async function changeScenario(base: Scenario, settings: Settings): Promise<Scenario> {
+  const scenario = parseValues(base, settings);
+  await inlineCalendars(scenario, () => '.');
+  return parseScenario(scenario);
+}

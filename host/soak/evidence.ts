@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { OutputFile, writeOutput } from '../formats/output-file.js';
 import { WireTraceWriter } from '../formats/trace/wire-writer.js';
 import { deriveSeed, seedThatDerives } from '../kernel/random.js';
+import { shellWord } from '../report/format.js';
 import type { Replay } from '../report/soak-result.js';
 import type { Job } from '../run/job.js';
 import { PairRun } from '../run/pair-run.js';
@@ -23,11 +24,6 @@ export function standaloneScenario({ scenario, pair, epoch }: Job): Scenario {
     expect: {},
     overrides: [],
   }));
-}
-
-function shellWord(path: string): string {
-  const word = path.startsWith('-') ? `./${path}` : path;
-  return /^[\w./:@+-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
 /** Runs the job again, since tracing every epoch would slow the soak. Returns false if it was interrupted. */
@@ -71,7 +67,7 @@ export async function saveEvidence(
     pair,
     epoch,
     cycle,
-    command: `spi42 run ${shellWord(scenario)}`,
+    command: `spi42 run ${shellWord(scenario.startsWith('-') ? `./${scenario}` : scenario)}`,
     scenario,
     trace: isTraced ? trace : null,
     traceFirstCycle: Math.max(0, cycle - TRACE_CYCLES),

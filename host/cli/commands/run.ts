@@ -4,16 +4,29 @@ import { filesOfRun, type RunFiles } from '../../run/run-files.js';
 import { exitCodeOf, interruptible, warn } from '../exit.js';
 import { addFileFlags } from '../file-flags.js';
 import { ProgressBar } from '../progress-bar.js';
+import { flagWords, HTML_FLAG, openReport } from '../report-file.js';
 import { addScenarioFlags, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
 
 interface RunFlags extends RunFiles {
   workers?: number;
   perChannel?: boolean;
+  html?: string;
   json?: boolean;
 }
 
+/** The flags that shape a run and are no part of its scenario. */
+function captureWords({ pcap, replaySpeed, loop, channelBy }: RunFlags): string[] {
+  return flagWords({
+    '--pcap': pcap,
+    '--replay-speed': replaySpeed === Infinity ? 'full' : replaySpeed,
+    '--loop': loop === Infinity ? 'forever' : loop,
+    '--channel-by': channelBy,
+  });
+}
+
 async function runCommand(source: string | undefined, flags: RunFlags): Promise<void> {
-  const { inputs, outputs } = filesOfRun(flags);
+  const { inputs, outputs: recordings } = filesOfRun(flags);
+  const outputs = { ...recordings, '--html': flags.html };
   const files = { inputs, outputs: { '--json': flags.json ? '-' : undefined, ...outputs } };
   const scenario = await scenarioFromFlags(source, flags, files);
   if (flags.pcap !== undefined && ('size' in flags || 'load' in flags)) {
@@ -23,6 +36,7 @@ async function runCommand(source: string | undefined, flags: RunFlags): Promise<
     import('../../run/run.js'),
     import('../../report/summary.js'),
   ]);
+  const writePage = openReport(flags.html);
   const bar = new ProgressBar();
   const result = await interruptible((signal) =>
     run(scenario, {
@@ -39,6 +53,9 @@ async function runCommand(source: string | undefined, flags: RunFlags): Promise<
   process.exitCode = exitCodeOf(result);
   const output = Object.values(outputs).flat().some(isStandardOutput) ? process.stderr : process.stdout;
   output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSummary(result, flags));
+  writePage?.(
+    (await import('../../report/html/index.js')).formatHtml(result, { flags: captureWords(flags) }),
+  );
 }
 
 export function registerRun(program: Command): void {
@@ -46,6 +63,7 @@ export function registerRun(program: Command): void {
   addFileFlags(addScenarioFlags(command))
     .option('--workers <n>', 'threads (default: the cores available)', wholeNumber)
     .option('--per-channel', 'add a row for each channel to the summary')
+    .option(...HTML_FLAG)
     .option('--json', 'print the result as JSON')
     .action(runCommand);
 }

@@ -5,6 +5,7 @@ import { InputError } from '../../errors.js';
 import type { SoakProgress } from '../../report/soak-result.js';
 import { exitCodeOf, interruptible, warn } from '../exit.js';
 import { ProgressBar } from '../progress-bar.js';
+import { flagWords, HTML_FLAG } from '../report-file.js';
 import { addScenarioFlags, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
 
 interface SoakFlags {
@@ -16,6 +17,7 @@ interface SoakFlags {
   queue?: string;
   logEvery: string;
   junit?: string;
+  html?: string;
   perChannel?: boolean;
   json?: boolean;
 }
@@ -58,7 +60,9 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
   if (flags.wallTime !== undefined && ('duration' in flags || 'packets' in flags)) {
     throw new InputError('give only one of --wall-time, --duration and --packets');
   }
-  const scenario = await scenarioFromFlags(source, flags, { outputs: { '--junit': flags.junit } });
+  const scenario = await scenarioFromFlags(source, flags, {
+    outputs: { '--junit': flags.junit, '--html': flags.html },
+  });
   const [
     { soak },
     { describeFailure, formatSummary },
@@ -78,6 +82,7 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
   const onProgress = progressShower(bar, wallSecondsOf('--log-every', flags.logEvery), text.formatProgress);
   const journal = flags.state && join(flags.state, 'journal');
   await checkReport('--junit', flags.junit, [source, journal], flags.state);
+  await checkReport('--html', flags.html, [source, journal], flags.state);
   const result = await interruptible((signal) =>
     soak(scenario, {
       ...flags,
@@ -100,6 +105,11 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
     flags.json ? `${JSON.stringify(result)}\n` : formatSummary(result, flags) + text.formatSoakLines(result),
   );
   if (flags.junit !== undefined) writeOutput(flags.junit, formatJunit(result));
+  if (flags.html !== undefined) {
+    const { formatHtml } = await import('../../report/html/index.js');
+    const words = flagWords({ '--epoch': flags.epoch, '--wall-time': flags.wallTime });
+    writeOutput(flags.html, formatHtml(result, { flags: words }));
+  }
 }
 
 export function registerSoak(program: Command): void {
@@ -118,6 +128,7 @@ export function registerSoak(program: Command): void {
     .option('--queue <url>', 'send the jobs through this Redis to spi42 worker processes')
     .option('--log-every <time>', 'time between progress lines when there is no terminal', '10s')
     .option('--junit <file>', 'write the verdict as JUnit XML')
+    .option(...HTML_FLAG)
     .option('--per-channel', 'add a row for each channel to the summary')
     .option('--json', 'print the result as JSON')
     .action(soakCommand);

@@ -1,0 +1,102 @@
+import type { Command } from 'commander';
+import { InputError } from '../../errors.js';
+import { isStandardOutput } from '../../formats/output-file.js';
+import { exitCodeOf, interruptible, warn } from '../exit.js';
+import { ProgressBar } from '../progress-bar.js';
+import { HTML_FLAG, openReport } from '../report-file.js';
+import { addScenarioFlags, collect, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+
+interface SweepFlags {
+  set?: string[];
+  vary?: string[];
+  search?: string[];
+  rfc2544?: boolean;
+  workers?: number;
+  queue?: string;
+  csv?: string;
+  html?: string;
+  json?: boolean;
+}
+
+function axesFrom(flag: string, assignments: readonly string[] = []): Record<string, string> {
+  const axes = new Map<string, string>();
+  for (const assignment of assignments) {
+    const [, name, values] = /^\s*([^=]+?)\s*=(.+)$/s.exec(assignment) ?? [];
+    if (!name || !values) {
+      throw new InputError(`${flag} ${assignment}: write key=values, as in size=64,1500 or size=1..300`);
+    }
+    if (axes.has(name)) throw new InputError(`${name} is swept twice; give all its values in one list`);
+    if (/size$/i.test(name) && /^\s*\d+-\d+\s*$/.test(values)) {
+      warn(`${values} is one mix of sizes; write ${values.replace('-', '..')} for a point at each size`);
+    }
+    axes.set(name, values);
+  }
+  return Object.fromEntries(axes);
+}
+
+async function sweepCommand(source: string | undefined, flags: SweepFlags): Promise<void> {
+  const [{ sweep }, { SweepPlan }, { formatSweep }, { formatSweepCsv }, { formatValue }] = await Promise.all([
+    import('../../sweep/sweep.js'),
+    import('../../sweep/plan.js'),
+    import('../../report/sweep-table.js'),
+    import('../../report/sweep-csv.js'),
+    import('../../report/sweep-result.js'),
+  ]);
+  const options = {
+    ...flags,
+    vary: axesFrom('--vary', flags.vary),
+    search: axesFrom('--search', flags.search),
+  };
+  // The scenario may be whole only with a value from each axis, so it is loaded as the first point.
+  const [first = {}] = new SweepPlan(options).firstRunsAt(0);
+  const set = [
+    ...(flags.set ?? []),
+    ...Object.entries(first).map(([name, value]) => `${name}=${formatValue(value)}`),
+  ];
+  const outputs = { '--json': flags.json ? '-' : undefined, '--csv': flags.csv, '--html': flags.html };
+  const scenario = await scenarioFromFlags(source, { ...flags, set }, { outputs });
+  const [writeCsv, writePage] = [openReport(flags.csv), openReport(flags.html)];
+
+  const bar = new ProgressBar();
+  const result = await interruptible((signal) =>
+    sweep(scenario, {
+      ...options,
+      signal,
+      onProgress: ({ fraction, points, pointsDone, pointsFailed }) =>
+        bar.update(
+          fraction,
+          `${pointsDone} of ${points} points${pointsFailed ? `, ${pointsFailed} failed` : ''}`,
+        ),
+      onWarning: (message) => {
+        bar.stop();
+        warn(message);
+      },
+    }),
+  ).finally(() => bar.stop());
+  process.exitCode = exitCodeOf(result);
+  const output = [flags.csv, flags.html].some(isStandardOutput) ? process.stderr : process.stdout;
+  output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSweep(result));
+  writeCsv?.(formatSweepCsv(result));
+  writePage?.((await import('../../report/html/index.js')).formatHtml(result));
+}
+
+export function registerSweep(program: Command): void {
+  addScenarioFlags(program.command('sweep').description('measure over a grid of settings, or search one'))
+    .option(
+      '--vary <key=values>',
+      'an axis: size=64,1500, size=1..300, load=10%..90%:20% or burst-len=1..64:x2; may be repeated',
+      collect,
+    )
+    .option('--search <key=values>', 'find the limit at which the run still passes, at each point', collect)
+    .option('--rfc2544', 'find the throughput and latency of the standard frame sizes')
+    .option(
+      '--workers <n>',
+      'threads (default: the cores available); with --queue, jobs out at once (default: 64)',
+      wholeNumber,
+    )
+    .option('--queue <url>', 'send the jobs through this Redis to spi42 worker processes')
+    .option('--csv <file>', 'write a row for each point; - is standard output')
+    .option(...HTML_FLAG)
+    .option('--json', 'print the result as JSON')
+    .action(sweepCommand);
+}

@@ -1,0 +1,124 @@
+// A sweep for people: its table and its verdict, which the terminal and the page share.
+import { counted, formatCount, formatNs, formatNumber, formatPercent, formatTable } from './format.js';
+import type { Bottleneck } from './result.js';
+import {
+  describeLimit,
+  describeSettings,
+  formatValue,
+  type SweepPoint,
+  type SweepResult,
+} from './sweep-result.js';
+
+export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
+  load: 'load',
+  bus: 'bus',
+  userClock: 'user clock',
+  credit: 'credits',
+  drain: 'drain',
+  sinkFifo: 'Sink FIFO',
+  faults: 'faults',
+  none: '-',
+};
+const SHOWN_FAILURES = 5;
+
+type Column = [heading: string, cell: (point: SweepPoint) => string];
+
+const gbps = (value: number | null | undefined): string => value?.toFixed(3) ?? '-';
+const time = (ns: number | null | undefined): string => (typeof ns === 'number' ? formatNs(ns) : '-');
+const harmedPackets = ({ totals }: SweepPoint): number => totals.packetsSent - totals.packetsDelivered;
+
+function columns({ kind, axes, searched, points }: SweepResult): Column[] {
+  const when = (isShown: boolean, ...shown: Column[]): Column[] => (isShown ? shown : []);
+  const ifAny = (heading: string, count: (point: SweepPoint) => number): Column[] =>
+    when(points.some(count), [heading, (point) => formatCount(count(point))]);
+  return [
+    ...axes.map(({ name }): Column => [name, ({ settings }) => formatValue(settings[name])]),
+    ...when(searched !== null, [searched ?? '', ({ search }) => (search ? describeLimit(search) : '-')]),
+    ['Gb/s', ({ rates }) => gbps(rates.deliveredGbps)],
+    ['ceiling', ({ ceilingGbps }) => gbps(ceilingGbps)],
+    ['Mpps', ({ rates }) => rates.deliveredMpps.toFixed(3)],
+    ['mean', ({ latency }) => time(latency?.meanNs)],
+    ['p99', ({ latency }) => time(latency?.p99Ns)],
+    ['max', ({ latency }) => time(latency?.maxNs)],
+    ...ifAny('harmed', harmedPackets),
+    ...ifAny('held back', ({ totals }) => totals.packetsHeldBack),
+    ...when(
+      kind === 'rfc2544',
+      ['overload Gb/s', ({ overload }) => gbps(overload?.deliveredGbps)],
+      ['undelivered', ({ overload }) => formatPercent(overload?.undelivered ?? 0)],
+    ),
+    ...when(kind !== 'rfc2544', ['bottleneck', ({ bottleneck }) => BOTTLENECK_LABELS[bottleneck.kind]]),
+    ['verdict', ({ verdict }) => (verdict === 'pass' ? 'pass' : 'FAIL')],
+  ];
+}
+
+/** The headings, then a row for each point. */
+export function pointRows(result: SweepResult): string[][] {
+  const shown = columns(result);
+  return [
+    shown.map(([heading]) => heading),
+    ...result.points.map((point) => shown.map(([, cell]) => cell(point))),
+  ];
+}
+
+/** The headings, then a row for each trial of a point's search. */
+export function trialRows(searched: string, { search }: SweepPoint): string[][] {
+  const rows = (search?.trials ?? []).map(({ value, deliveredGbps, p99Ns, reason }) => [
+    formatValue(value),
+    gbps(deliveredGbps),
+    time(p99Ns),
+    reason ?? 'pass',
+  ]);
+  return [[searched, 'Gb/s', 'p99', 'outcome'], ...rows];
+}
+
+/** Why the first few failed points failed. */
+export function failureLines({ points, searched }: SweepResult): string[] {
+  const failed = points.filter(({ verdict }) => verdict === 'fail');
+  const lines = failed.slice(0, SHOWN_FAILURES).map(({ settings, search, reason }) => {
+    const tried = search && searched ? { [searched]: search.value } : {};
+    return `${describeSettings({ ...settings, ...tried })}: ${reason}`;
+  });
+  return failed.length > lines.length
+    ? [...lines, `and ${formatCount(failed.length - lines.length)} more`]
+    : lines;
+}
+
+export function verdictSentence({ points, pointsPlanned, interrupted, searched, axes }: SweepResult): string {
+  const failed = points.filter(({ verdict }) => verdict === 'fail').length;
+  const all = counted(pointsPlanned, 'point');
+  if (interrupted)
+    return `${formatCount(points.length)} of ${all} finished, and ${formatCount(failed)} failed`;
+  const alone = axes.length === 0 ? points[0]?.search : undefined;
+  if (alone?.outcome === 'none') return `the run fails at both ends of the range of ${searched}`;
+  if (alone?.outcome === 'all')
+    return `the run passes at both ends of the range of ${searched}, so it has no limit there`;
+  if (alone) return `the run passes with ${searched} ${describeLimit(alone)}`;
+  if (searched === null)
+    return failed > 0 ? `${formatCount(failed)} of ${all} failed` : `${all} ran, and none failed`;
+  return failed > 0
+    ? `no ${searched} passes at ${formatCount(failed)} of ${all}`
+    : `a ${searched} that passes was found at ${pointsPlanned === 1 ? 'the' : 'each of'} ${all}`;
+}
+
+export function describeSweepSpeed({ speed }: SweepResult): string {
+  const { runs, wallSeconds, workers, wordsPerSecond } = speed;
+  return `${counted(runs, 'run')} in ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}, ${formatNumber(wordsPerSecond / 1e6)} M words/s`;
+}
+
+/** The last column holds sentences, so it is not aligned with the rest. */
+function trialLines(rows: string[][]): string[] {
+  return formatTable(rows.map((row) => row.slice(0, -1))).map((line, at) => `${line}  ${rows[at]?.at(-1)}`);
+}
+
+export function formatSweep(result: SweepResult): string {
+  const { axes, searched, points, interrupted, verdict } = result;
+  const alone = axes.length === 0 ? points[0] : undefined;
+  return `${[
+    ...(alone && searched ? [...trialLines(trialRows(searched, alone)), ''] : []),
+    ...(points.length > 0 ? [...formatTable(pointRows(result)), ''] : []),
+    `Speed       ${describeSweepSpeed(result)}`,
+    ...failureLines(result).map((line, at) => (at === 0 ? 'Failures' : '').padEnd(12) + line),
+    (interrupted ? 'INTERRUPTED' : verdict.toUpperCase()).padEnd(12) + verdictSentence(result),
+  ].join('\n')}\n`;
+}

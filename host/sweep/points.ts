@@ -1,0 +1,111 @@
+// Runs the points of a plan, and keeps what each found.
+import { InputError } from '../errors.js';
+import { scenarioCeilingGbps } from '../report/ceiling.js';
+import type { RunResult } from '../report/result.js';
+import { describeSettings, type SweepPoint, type SweepResult } from '../report/sweep-result.js';
+import type { Executor } from '../run/executor.js';
+import { changeScenario } from '../run/load-scenario.js';
+import { run } from '../run/run.js';
+import type { Scenario } from '../scenario/schema.js';
+import type { Settings } from '../scenario/settings.js';
+import type { SweepPlan } from './plan.js';
+import { benchmarkSize } from './rfc2544.js';
+import { findLimit } from './search.js';
+
+type Outcome = Pick<SweepPoint, 'search' | 'overload'> & { result: RunResult };
+
+/** An error names the point. */
+export async function scenarioAt(base: Scenario, settings: Settings): Promise<Scenario> {
+  try {
+    return await changeScenario(base, settings);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    throw new InputError(`at ${describeSettings(settings)}: ${error.message}`);
+  }
+}
+
+function pointOf(settings: Settings, { result, ...found }: Outcome): SweepPoint {
+  const { verdict, digest, failures, totals, rates, latency, fairness, budget, bottleneck, errors } = result;
+  return {
+    settings,
+    verdict,
+    reason: failures[0]?.message ?? null,
+    ...found,
+    ceilingGbps: scenarioCeilingGbps(result.scenario),
+    queuePeakBytes: Math.max(0, ...result.channels.map((channel) => channel.queuePeakBytes)),
+    ...{ digest, totals, rates, latency, fairness, budget, bottleneck, errors },
+  };
+}
+
+/** Failed points are alike, and worse than any delay. */
+const badness = ({ verdict, latency }: RunResult): number =>
+  verdict === 'fail' ? Number.MAX_VALUE : (latency?.p99Ns ?? 0);
+
+export class Points {
+  runs = 0;
+  cycles = 0;
+  private readonly finished: SweepPoint[] = [];
+  private worst: { index: number; settings: Settings; result: RunResult } | undefined;
+
+  constructor(
+    private readonly base: Scenario,
+    private readonly plan: SweepPlan,
+  ) {}
+
+  /** In the order of the grid. */
+  get done(): SweepPoint[] {
+    return Object.values(this.finished);
+  }
+
+  get detail(): SweepResult['detail'] {
+    return this.worst ? { settings: this.worst.settings, result: this.worst.result } : null;
+  }
+
+  /** Gives nothing if `signal` cuts the point short, as its figures would not compare with the others. */
+  async measure(
+    index: number,
+    executor: Executor,
+    signal: AbortSignal,
+    onProgress: (fraction: number) => void,
+  ): Promise<SweepPoint | undefined> {
+    const settings = this.plan.settingsAt(index);
+    let runsDone = 0;
+    const runWith = async (more: Settings): Promise<RunResult> => {
+      const result = await run(await scenarioAt(this.base, { ...settings, ...more }), {
+        executor,
+        signal,
+        onProgress: ({ fraction }) => onProgress(Math.min(1, (runsDone + fraction) / this.plan.runsAPoint)),
+      });
+      if (result.interrupted) signal.throwIfAborted();
+      runsDone++;
+      this.runs++;
+      this.cycles += result.totals.cycles;
+      return result;
+    };
+    try {
+      return this.keep(index, settings, await this.explore(runWith));
+    } catch (error) {
+      if (signal.aborted) return undefined;
+      throw error;
+    }
+  }
+
+  private async explore(runWith: (more: Settings) => Promise<RunResult>): Promise<Outcome> {
+    const { kind, search } = this.plan;
+    if (kind === 'rfc2544') return benchmarkSize((load) => runWith({ load }));
+    if (search) return findLimit(search, (value) => runWith({ [search.name]: value }));
+    return { result: await runWith({}) };
+  }
+
+  private keep(index: number, settings: Settings, outcome: Outcome): SweepPoint {
+    const { worst, plan } = this;
+    const { result, search } = outcome;
+    // The index breaks ties, so the choice does not depend on the order in which points finish.
+    if (!worst || (badness(result) - badness(worst.result) || worst.index - index) > 0) {
+      const searched = search && plan.searched ? { [plan.searched]: search.value } : {};
+      this.worst = { index, settings: { ...settings, ...searched }, result };
+    }
+    this.finished[index] = pointOf(settings, outcome);
+    return this.finished[index];
+  }
+}
