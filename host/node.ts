@@ -1,3 +1,8 @@
 // What `import 'spi42'` gives in Node.
+
+export { formatHtml, type HtmlOptions } from './report/html/index.js';
 export type { Replay, SoakProgress, SoakResult } from './report/soak-result.js';
+export { formatSweepCsv } from './report/sweep-csv.js';
+export type { SweepPoint, SweepProgress, SweepResult } from './report/sweep-result.js';
 export { type SoakOptions, soak } from './soak/soak.js';
+export { type SweepOptions, sweep } from './sweep/sweep.js';
