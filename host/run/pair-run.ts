@@ -139,7 +139,7 @@ export class PairRun {
   /** Sparse traffic may deliver its last packet early, but its rate is still over the whole duration. */
   private endCycle(start: number): number {
     if (!this.linkUp || !this.pair.drained) return this.pair.now;
-    const isTimed = this.trafficEnd - start === this.limit.cycles;
+    const isTimed = this.options.isFed || this.trafficEnd - start === this.limit.cycles;
     return Math.max(this.pair.finishedAt, isTimed ? this.trafficEnd : start);
   }
 

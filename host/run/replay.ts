@@ -83,16 +83,20 @@ class Replay {
   async finish(): Promise<Tally> {
     const { signal, onWarning } = this.options;
     let tally = emptyTally();
+    let longest = 0;
     for (const feed of this.feeds) {
-      // Every pair lasts as long as the capture, so that their rates add up.
       while (feed.isOpen && (await this.mayGoOn())) if (feed.reach(this.lastDueAt)) feed.close();
       const done = await finishRun(feed.run, { signal });
       if (this.clock && this.lastDueAt > 0 && feed.late.packets === 0) {
         done.sums.saturatedJobs = 0;
         done.sums.requestedBytes = sum(done.channels.map(({ counters }) => counters.bytesSent));
       }
+      longest = Math.max(longest, done.sums.activeCycles);
       tally = mergeTallies(tally, done);
     }
+    // The pairs share one capture, so its rate is over the time of the slowest.
+    tally.sums.activeCycles = longest * this.feeds.length;
+    tally.sums.trafficCycles = tally.sums.activeCycles;
     const late = sum(this.feeds.map((feed) => feed.late.packets));
     if (late > 0) {
       const longest = formatNs(

@@ -73,6 +73,11 @@ export class CsvParser implements TraceParser {
       const problem = `the row has ${cells.length} fields, but the header has ${names.length}`;
       this.failure = lineError(this.name, line, problem);
       if (cells.length > names.length) throw this.failure;
+    } else if (
+      cells[names.length - 1] === '' &&
+      this.columns.some(({ index }) => index === names.length - 1)
+    ) {
+      this.failure = lineError(this.name, line, `${names.at(-1)} has no value`);
     } else if (RADIX_ROW.test(cells[0] ?? '')) this.readRadices(cells, line);
     else this.readRow(cells, line, this.sampler);
   }
