@@ -32,9 +32,12 @@ export async function readText(path: string, maxBytes: number = MAX_TEXT_BYTES):
   const bytes = Buffer.concat(parts);
   const encoding = detectEncoding(bytes);
   const isLegacy = encoding === 'utf-8' && !isUtf8(bytes);
-  const text = new TextDecoder(isLegacy ? 'windows-1252' : encoding).decode(bytes);
+  const decoder = new TextDecoder(isLegacy ? 'windows-1252' : encoding);
+  // In one call, some releases of Node read windows-1252 as Latin-1, which has no quotes or dashes.
+  const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
   requireText(text, name);
-  return unifyLineEnds(text);
+  // Text copied from a web page has no-break spaces, which look like any other.
+  return unifyLineEnds(text).replaceAll('\u00a0', ' ');
 }
 
 /** Streams a text file of any size as batches of lines. */

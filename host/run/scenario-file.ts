@@ -40,7 +40,14 @@ function offsetOf(node: unknown, [key, ...rest]: Path): number | undefined {
   return offsetOf(entry?.value, rest) ?? (isScalar(entry?.key) ? entry.key.range?.[0] : undefined);
 }
 
-export function parseScenarioFile(text: string, name: string): ScenarioFile {
+/** Editors allow lines of `//` comments in JSON. */
+function withoutJsonComments(text: string): string {
+  const bare = text.replace(/^[ \t]*\/\/.*/gm, '');
+  return bare.trimStart().startsWith('{') ? bare : text;
+}
+
+export function parseScenarioFile(source: string, name: string): ScenarioFile {
+  const text = withoutJsonComments(source);
   checkNesting(text, name);
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => lineCounter.linePos(offset).line;

@@ -32,6 +32,7 @@ test.each([
     ['Bench 3', '', '"TDat";"TCtl";', '0x000F;1;', ';;', "16'h9024;1;", 'f1e2;0;'],
     {},
   ],
+  ['its first column removed', ['tdat,tctl', 'UNSIGNED,HEX', '15,1', '36900,1', '61922,0'], {}],
   ['tabs and a stated radix', ['TDat\tTCtl', '15\t1', '36900\t1', '61922\t0'], { radix: 10 }],
   [
     'one probe for both',

@@ -5,6 +5,7 @@ import { readBytes } from '../../host/formats/byte-source.js';
 import { OutputFile, writeOutput } from '../../host/formats/output-file.js';
 import { requireSeparateFiles } from '../../host/formats/separate-files.js';
 import { readLines, readText } from '../../host/formats/text.js';
+import { loadScenario } from '../../host/run/load-scenario.js';
 import { scratchFolder } from '../tools.js';
 
 const file = scratchFolder();
@@ -56,6 +57,11 @@ test('no name of an input can be an output', () => {
   expect(() =>
     requireSeparateFiles({ a: input, b: input }, { c: '/dev/null', d: '/dev/null' }),
   ).not.toThrow();
+});
+
+test('a scenario may be Windows-1252, with no-break spaces and comments in its JSON', async () => {
+  const path = file('a.json', Buffer.from('// title\n{"name":\xa0"\x93A\x94 \x96 B"}', 'latin1'));
+  expect((await loadScenario(path)).name).toBe('“A” – B');
 });
 
 test('a line end that two chunks share counts once', async () => {

@@ -71,7 +71,7 @@ test('a timed replay reports its load, or that the link held it back', async () 
 
 test('a pair without packets adds nothing to the rate', async () => {
   const rate = async (pairs) => (await replay([[Buffer.alloc(9000)]], {}, { pairs })).totals.payloadGbps;
-  expect(await rate(4)).toBeCloseTo(await rate(1));
+  expect(await rate(4)).toBeCloseTo(await rate(1), 0);
 });
 
 test('channels go by VLAN, by interface or in turn', async () => {

@@ -40,6 +40,9 @@ interface Column {
   taps: Tap[];
 }
 
+/** A spreadsheet may have moved or removed the first column, with its label. */
+const isRadix = (cell: string): boolean => RADIX_ROW.test(cell) || /^(?:HEX|UNSIGNED|BINARY)$/i.test(cell);
+
 export class CsvParser implements TraceParser {
   signals: SignalNames | undefined;
   readonly place = linePlace;
@@ -48,6 +51,7 @@ export class CsvParser implements TraceParser {
   private header: Header | undefined;
   private linesBeforeHeader = 0;
   private columns: Column[] = [];
+  private isFirstRow = true;
   private windowIndex = -1;
   private gapIndex = -1;
   private followsGap = false;
@@ -78,8 +82,9 @@ export class CsvParser implements TraceParser {
       this.columns.some(({ index }) => index === names.length - 1)
     ) {
       this.failure = lineError(this.name, line, `${names.at(-1)} has no value`);
-    } else if (RADIX_ROW.test(cells[0] ?? '')) this.readRadices(cells, line);
+    } else if (this.isFirstRow && cells.some(isRadix)) this.readRadices(cells, line);
     else this.readRow(cells, line, this.sampler);
+    this.isFirstRow = false;
   }
 
   finish(): void {
