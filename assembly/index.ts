@@ -1,2 +1,3 @@
 export * from './base/exports';
 export * from './pair/exports';
+export * from './phy/exports';

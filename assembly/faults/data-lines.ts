@@ -3,6 +3,7 @@ import { BLOCK_CYCLES } from '../abi/limits';
 import { Arena } from '../base/arena';
 import { LONG_AGO } from '../base/clock';
 import { Table } from '../base/table';
+import { Phy } from '../phy/phy';
 import { Block } from '../wire/block';
 import { Disturbances } from './disturbances';
 import { LineFaults } from './line-faults';
@@ -10,9 +11,11 @@ import { LineFaults } from './line-faults';
 /** The 17 lines between a Source and a Sink. A block that nothing touches passes at no cost. */
 @unmanaged
 export class DataLines {
-  /** The last cycle in which a fault changed a word. */
+  /** The last cycle in which a fault, or a lane outside its eye, changed a word. */
   damagedAt: i64;
   faults: LineFaults;
+  /** Null while alignment is ideal. */
+  phy: Phy | null;
   /** While `tracing`, the last block as it was at the Sink's pins. */
   pins: Table<u32>;
   tracing: bool;
@@ -33,7 +36,9 @@ export class DataLines {
 
   /** The first cycle from `now` on in which the Sink may see another word than the Source sent. */
   @inline cleanUntil(now: i64): i64 {
-    return this.sourceMask === this.sinkMask ? this.faults.nextHit : now;
+    if (this.sourceMask !== this.sinkMask) return now;
+    const phy = this.phy;
+    return phy ? min(this.faults.nextHit, max(phy.busyFrom, now)) : this.faults.nextHit;
   }
 
   @inline carry(block: Block, start: i64, end: i64): void {
@@ -56,6 +61,8 @@ export class DataLines {
       if (this.faults.isRecorded) this.disturbances.note(cycle, cycle);
     }
     this.invert(this.sinkMask, cycles);
+    const phy = this.phy;
+    if (phy) this.damagedAt = max(this.damagedAt, phy.carry(this.pins, start, end));
     block.pack(this.pins, cycles);
     this.invert(this.sinkMask, cycles);
   }

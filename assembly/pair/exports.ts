@@ -6,6 +6,7 @@ import { Pool } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
+import { Phy } from '../phy/phy';
 import { Latencies } from '../receive/latencies';
 import { Packet } from '../traffic/packet';
 import { Pair } from './pair';
@@ -20,6 +21,13 @@ function toDouble(cycles: i64): f64 {
 
 export function pairCreate(link: Settings, source: Settings, sink: Settings): Pair {
   return Pair.create(link, source, sink);
+}
+
+/** Puts lanes before the first Sink. Call it before the first cycle. */
+export function pairAttachPhy(pair: Pair, phy: Phy): void {
+  pair.first.lines.phy = phy;
+  pair.first.startSink(0);
+  pair.injector.release(0);
 }
 
 export function pairAddStream(pair: Pair, stream: Settings): void {

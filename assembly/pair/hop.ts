@@ -1,5 +1,6 @@
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { DataLines } from '../faults/data-lines';
 import { Disturbances } from '../faults/disturbances';
@@ -44,6 +45,29 @@ export class Hop {
   get isEmpty(): bool {
     const fifo = this.sink.fifo;
     return this.source.framer.isEmpty && !fifo.ring.hasClosed && fifo.piece === null;
+  }
+
+  /** The cycle at which `followAligner` is due. */
+  get alignerStepAt(): i64 {
+    const phy = this.lines.phy;
+    return phy ? phy.aligner.stepEndsAt : NEVER;
+  }
+
+  /** Raises the Sink's Reset_n. The user logic then requests alignment. */
+  startSink(now: i64): void {
+    const phy = this.lines.phy;
+    if (phy) {
+      phy.setRequest(true, now);
+      phy.setRequest(false, now);
+    }
+    this.followAligner(now);
+  }
+
+  /** Moves the Sink from RESET to HUNT once it is aligned. It is out of frame in both, so no flag changes. */
+  followAligner(now: i64): void {
+    const phy = this.lines.phy;
+    if (phy) phy.catchUp(now);
+    this.sink.control(true, true, phy ? phy.isAligned : true);
   }
 
   /** Lets the Source act on what its receiver has found. */

@@ -14,7 +14,7 @@ import { Hop } from './hop';
 /** Starts faults on a link's first hop, and ends those that last a while. */
 @unmanaged
 export class Injector {
-  /** The first cycle at which a reset or a stall ends, or the packets lost to a fault are written off. */
+  /** The first cycle at which a reset, a stall or a step of alignment ends, or the packets lost to a fault are written off. */
   nextReleaseAt: i64;
   private sourceResetUntil: i64;
   private sinkResetUntil: i64;
@@ -97,7 +97,8 @@ export class Injector {
       hop.status.receiver.setEnabled(true, now);
       hop.source.inReset = false;
     }
-    if (hop.sink.inReset && now >= this.sinkResetUntil) hop.sink.control(true, true, true);
+    if (hop.sink.inReset && now >= this.sinkResetUntil) hop.startSink(now);
+    if (now >= hop.alignerStepAt) hop.followAligner(now);
     if (now >= this.queues.nextReleaseAt) this.queues.review(now);
     if (now >= this.expiry.dueAt) this.expiry.run(now);
     this.plan();
@@ -105,7 +106,7 @@ export class Injector {
 
   private plan(): void {
     const source = this.hop.source.inReset ? this.sourceResetUntil : NEVER;
-    const sink = this.hop.sink.inReset ? this.sinkResetUntil : NEVER;
+    const sink = this.hop.sink.inReset ? this.sinkResetUntil : this.hop.alignerStepAt;
     this.nextReleaseAt = min(min(source, sink), min(this.queues.nextReleaseAt, this.expiry.dueAt));
   }
 
@@ -139,6 +140,8 @@ export class Injector {
     hop.status.wake(now);
     hop.status.sender.dip2ErrorRequested = false;
     hop.sink.control(false, true, true);
+    const phy = hop.lines.phy;
+    if (phy) phy.reset();
     hop.followSink();
     if (reader) reader.restart(now);
   }

@@ -1,5 +1,6 @@
 // What the kernel is told: every default filled in, every time in bus cycles, every value in range.
 // docs/timing.md gives each field's meaning. Users write scenarios, which resolve to these.
+import type { PhyConfig } from './phy.js';
 
 /** A clock with `edges` rising edges every `cycles` bus cycles; `edges <= cycles <= MAX_CLOCK_TERM`. */
 export interface ClockRatio {
@@ -109,4 +110,6 @@ export interface LinkConfig {
   queues: QueueConfig;
   streams: readonly StreamConfig[];
   faults: readonly ScheduledFault[];
+  /** The lanes before the first Sink. Without it, alignment is ideal. */
+  phy?: PhyConfig;
 }

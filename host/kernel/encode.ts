@@ -19,7 +19,7 @@ import type { Observers } from './readings.js';
 
 type Slots = Record<number, number | boolean | undefined>;
 
-function encode(slots: Slots, listAt: number, list: readonly number[]): number[] {
+export function encode(slots: Slots, listAt: number, list: readonly number[]): number[] {
   return [...Array.from({ length: listAt }, (_, slot) => Number(slots[slot] ?? 0)), ...list];
 }
 

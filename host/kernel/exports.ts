@@ -10,6 +10,7 @@ interface BaseExports {
 
 interface PairExports {
   pairCreate(link: number, source: number, sink: number): number;
+  pairAttachPhy(pair: number, phy: number): void;
   pairAddStream(pair: number, stream: number): void;
   pairAdvance(pair: number, target: number, until: number): number;
   pairNow(pair: number): number;
@@ -34,4 +35,9 @@ interface PairExports {
   latencyBinStart(bin: number): number;
 }
 
-export interface KernelExports extends BaseExports, PairExports {}
+interface PhyExports {
+  phyCreate(settings: number): number;
+  phyRead(phy: number, reading: number, lane: number, now: number): number;
+}
+
+export interface KernelExports extends BaseExports, PhyExports, PairExports {}

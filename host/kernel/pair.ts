@@ -9,6 +9,7 @@ import { takeEvents } from './events.js';
 import { FaultTimeline, type TimelineState } from './fault-timeline.js';
 import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
+import { Phy } from './phy.js';
 import type {
   ChannelCounters,
   Counters,
@@ -34,6 +35,7 @@ export interface PairSnapshot {
  * Results depend neither on how calls to `advanceTo` are cut, nor on which observers are set.
  */
 export class Pair {
+  readonly phy: Phy | undefined;
   readonly #kernel = Kernel.acquire();
   readonly #call = this.#kernel.call;
   readonly #pair: number;
@@ -52,6 +54,8 @@ export class Pair {
       kernel.store(encodeSource(config.source)),
       kernel.store(encodeSink(config.sink)),
     );
+    this.phy = config.phy && new Phy(kernel, config.phy, config.seed, () => this.#now);
+    if (this.phy) this.#call.pairAttachPhy(this.#pair, this.phy.address);
     for (const stream of config.streams)
       this.#call.pairAddStream(this.#pair, kernel.store(encodeStream(stream)));
     this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);

@@ -54,7 +54,7 @@ export interface Bottleneck {
 
 /** A reason why a run fails. `pair`, `epoch` and `cycle` say where, unless it concerns the whole run. */
 export interface Failure {
-  kind: 'noSync' | 'noProgress' | 'harm' | 'expectation';
+  kind: 'lane' | 'noSync' | 'noProgress' | 'harm' | 'expectation';
   message: string;
   pair?: number;
   epoch?: number;
@@ -93,6 +93,35 @@ export interface ErrorCounts {
   longestRecoveryNs: number | null;
 }
 
+/** One of the 17 lines; 16 is Ctl. Positions are delay taps with dynamic alignment, and clock phases with static. */
+export interface LaneResult {
+  lane: number;
+  skewPs: number;
+  /** A digit for each of the 32 taps or 128 phases: 1 inside an eye. */
+  eye: string;
+  /** The position in use at the end; null if alignment is incomplete. */
+  tap: number | null;
+  /** Whole words by which the deskew holds it back. */
+  slip: number;
+  /** From the sampling point to the edge of the eye, at the end. Negative outside. */
+  marginPs: number | null;
+  /** The first cycle in which it was sampled outside its eye. */
+  outsideAt: number | null;
+}
+
+export interface Alignment {
+  mode: 'static' | 'dynamic';
+  /** Whose lanes these are: the first job in which they failed, or else the first job. */
+  pair: number;
+  epoch: number;
+  aligned: boolean;
+  attempts: number;
+  /** With clock adjustment. */
+  clockTap: number | null;
+  /** With static alignment: the span of the clock phases that suit every lane. */
+  systemMarginPs: number | null;
+}
+
 export interface RunResult {
   version: 1;
   verdict: 'pass' | 'fail';
@@ -123,6 +152,9 @@ export interface RunResult {
   bottleneck: Bottleneck;
   errors: ErrorCounts;
   levels: LevelSeries;
+  /** Null, and no lanes, while alignment is ideal. */
+  alignment: Alignment | null;
+  lanes: LaneResult[];
   channels: ChannelResult[];
   /** Those of pair 0. */
   streams: { name: string; channels: readonly number[]; requestedGbps: number | null }[];

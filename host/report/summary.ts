@@ -9,6 +9,7 @@ import {
   formatPercent,
   formatTable,
 } from './format.js';
+import { describeAlignment, laneTable } from './lanes.js';
 import type { CycleBudget, ErrorCounts, Failure, RunResult } from './result.js';
 
 export interface SummaryOptions {
@@ -161,6 +162,7 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
   const rows: Row[] = [
     ['Scenario', result.scenario.name ?? ''],
     ['Link', describeLink(result)],
+    ['Alignment', describeAlignment(result)],
     ...trafficRows(result),
     ['Bus cycles', budgetText(result.budget)],
     ['Bottleneck', result.bottleneck.sentence],
@@ -175,5 +177,5 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Digest', result.digest],
   ];
   const table = options.perChannel ? ['', ...channelTable(result)] : [];
-  return `${[...rows.flatMap(wrapped), ...table, '', ...verdictRows(result).flatMap(wrapped)].join('\n')}\n`;
+  return `${[...rows.flatMap(wrapped), ...table, ...laneTable(result), '', ...verdictRows(result).flatMap(wrapped)].join('\n')}\n`;
 }

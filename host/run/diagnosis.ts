@@ -4,6 +4,7 @@ import type { LinkConfig } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
 import { counted } from '../report/format.js';
 import { largestOpenPiece } from '../scenario/cores.js';
+import { whyNotAligned } from './alignment.js';
 import { frameSymbols } from './watchdog.js';
 
 const hex = (mask: number): string => `0x${mask.toString(16).toUpperCase()}`;
@@ -12,6 +13,8 @@ function outOfFrameReason({ source, sink, faults }: LinkConfig, pair: Pair): str
   if (source.invertMask !== sink.invertMask) {
     return `the inversion masks differ: source.invertMask is ${hex(source.invertMask)} and sink.invertMask is ${hex(sink.invertMask)}`;
   }
+  const unaligned = pair.phy && whyNotAligned(pair.phy);
+  if (unaligned) return unaligned;
   if (frameSymbols(source) !== frameSymbols(sink)) {
     const [expected, sent] = [source, sink].map((core) => `${core.calendar.length} x ${core.calendarM}`);
     return `the calendars do not match: the Sink sends frames of ${sent} statuses and the Source expects ${expected}`;

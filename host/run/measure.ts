@@ -88,6 +88,12 @@ function drainedConfig(scenario: Scenario): LinkConfig | undefined {
     .find(({ queues }) => queues.drain);
 }
 
+function alignmentOf(tally: Tally): Pick<RunResult, 'alignment' | 'lanes'> {
+  if (!tally.alignment) return { alignment: null, lanes: [] };
+  const { lanes, ...alignment } = tally.alignment;
+  return { alignment, lanes };
+}
+
 /** The tally may hold any number of epochs of each pair. */
 export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunResult {
   const { config, rate, streams: generated } = resolvePair(scenario);
@@ -142,6 +148,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
     bottleneck: findBottleneck(tally, drainedConfig(scenario) ?? config),
     errors: errorCounts(tally, totals.packetsCorrupt, nsPerCycle),
     levels: tally.levels,
+    ...alignmentOf(tally),
     channels: tally.channels.map((each, channel) => ({
       channel,
       ...packetTotals(each, seconds),

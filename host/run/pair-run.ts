@@ -6,6 +6,7 @@ import type { Counters } from '../kernel/readings.js';
 import type { Failure, LevelSeries } from '../report/result.js';
 import { sum } from '../scenario/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve.js';
+import { laneFailure, tallyAlignment } from './alignment.js';
 import { cycleBudget } from './budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from './diagnosis.js';
 import type { Job } from './job.js';
@@ -97,6 +98,13 @@ export class PairRun {
     const isInterrupted = this.giveUpAt < Infinity;
     // Packets that an interruption catches under way are not lost.
     if (pair.drained || !isInterrupted) pair.settle();
+    const alignment = pair.phy && tallyAlignment(pair.phy, job.pair, job.epoch);
+    const badLane = pair.phy && alignment && laneFailure(pair.phy, alignment.lanes);
+    if (badLane) {
+      // Whatever else went wrong follows from it.
+      failures.length = 0;
+      this.fail('lane', badLane.message, badLane.cycle);
+    }
     const harm = pair.firstHarm();
     if (harm && failures.length === 0) this.fail('harm', describeHarm(pair, harm.channel), harm.cycle);
 
@@ -133,6 +141,7 @@ export class PairRun {
       channels,
       levels: this.levels,
       failures,
+      ...(alignment && { alignment }),
     };
   }
 

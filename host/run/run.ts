@@ -2,6 +2,7 @@ import { requireSeparateFiles } from '../formats/separate-files.js';
 import type { RunResult } from '../report/result.js';
 import { parseScenario } from '../scenario/parse.js';
 import { sum } from '../scenario/ratios.js';
+import { scenarioWarnings } from '../scenario/resolve.js';
 import type { Scenario } from '../scenario/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { type Executor, inParallel, localExecutor, threadCount } from './executor.js';
@@ -67,6 +68,7 @@ async function runPairs(
 /** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
 export async function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
   const scenario = parseScenario(input);
+  for (const warning of scenarioWarnings(scenario)) options.onWarning?.(warning);
   const { pcap, outPcap } = options;
   const { inputs, outputs } = filesOfRun(options);
   requireSeparateFiles(inputs, outputs);

@@ -16,6 +16,9 @@ const tallySchema = z.object({
   failures: z.array(
     z.object({ kind: z.string(), message: z.string(), pair: place, epoch: place, cycle: place }),
   ),
+  alignment: z
+    .looseObject({ pair: count, epoch: count, lanes: z.array(z.looseObject({ eye: z.string() })) })
+    .optional(),
 });
 
 /** Gives undefined for anything that is not a tally. */

@@ -1,6 +1,7 @@
 // What jobs give back. Tallies are plain JSON of whole numbers, so they merge to the same result in any order.
 import type { ChannelCounters, Counters, LatencyBins } from '../kernel/readings.js';
 import type { CycleBudget, Failure, LevelSeries } from '../report/result.js';
+import { type AlignmentTally, mergeAlignments } from './alignment.js';
 import { mergeBins } from './latency.js';
 import { emptySeries, mergeSeries } from './levels.js';
 
@@ -36,6 +37,7 @@ export interface Tally {
   levels: LevelSeries;
   /** Those of the lowest epochs and pairs. */
   failures: Failure[];
+  alignment?: AlignmentTally;
 }
 
 export const DIGEST_DIGITS = 32;
@@ -100,6 +102,7 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
   const digest = BigInt.asUintN(4 * DIGEST_DIGITS, BigInt(`0x${a.digest}`) + BigInt(`0x${b.digest}`));
   const [longer, shorter] = a.channels.length < b.channels.length ? [b, a] : [a, b];
   const longestRecovery = Math.max(a.counters.longestRecovery ?? 0, b.counters.longestRecovery ?? 0);
+  const alignment = mergeAlignments(a.alignment, b.alignment);
   return {
     digest: digest.toString(16).padStart(DIGEST_DIGITS, '0'),
     sums: add(a.sums, b.sums),
@@ -111,5 +114,6 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     }),
     levels: mergeSeries(a.levels, b.levels),
     failures: [...a.failures, ...b.failures].sort(byPlace).slice(0, KEPT_FAILURES),
+    ...(alignment && { alignment }),
   };
 }

@@ -1,6 +1,7 @@
 // Tells a link that is stuck from one that is slow. It counts emulated time only, so its verdict is repeatable.
 import type { CoreConfig, LinkConfig } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
+import { alignmentCycles } from '../kernel/phy.js';
 
 const TRAINING_PATTERN_CYCLES = 20;
 const LEAST_PATIENCE = 2 ** 18;
@@ -15,10 +16,11 @@ export function frameSymbols(core: CoreConfig): number {
   return core.calendar.length * core.calendarM + 2;
 }
 
-function syncCycles({ source, sink }: LinkConfig): number {
+function syncCycles({ source, sink, phy }: LinkConfig): number {
   const frame = Math.max(frameSymbols(source), frameSymbols(sink)) * sink.statusCycles;
   return (
     LEAST_PATIENCE +
+    (phy ? ATTEMPTS * alignmentCycles(phy) : 0) +
     ATTEMPTS * (sink.numTrainSequences * TRAINING_PATTERN_CYCLES + (source.numDip2Matches + 2) * frame)
   );
 }

@@ -2,7 +2,8 @@ import type { LinkConfig } from '../kernel/config.js';
 import { deriveSeed } from '../kernel/random.js';
 import { resolveSink, resolveSource } from './cores.js';
 import { resolveFaults } from './faults.js';
-import { withPairSettings } from './overrides.js';
+import { distinctPairs, withPairSettings } from './overrides.js';
+import { alignmentWarnings, resolvePhy } from './phy.js';
 import { sum } from './ratios.js';
 import type { Scenario } from './schema.js';
 import { SettingError } from './setting-error.js';
@@ -35,6 +36,16 @@ export function trafficLimit(scenario: Scenario): ResolvedPair['limit'] {
   };
 }
 
+/** Advice on settings that are allowed, but unwise. */
+export function scenarioWarnings(scenario: Scenario): string[] {
+  const warnings = distinctPairs(scenario).flatMap((pair) =>
+    withPairSettings(scenario, pair, ({ sink, faults }) =>
+      alignmentWarnings(sink, faults, busRate(scenario)),
+    ),
+  );
+  return [...new Set(warnings)];
+}
+
 /** What the kernel needs for one pair. Each pair and epoch has a seed of its own. */
 export function resolvePair(scenario: Scenario, pair = 0, epoch = 0): ResolvedPair {
   const rate = busRate(scenario);
@@ -57,6 +68,7 @@ export function resolvePair(scenario: Scenario, pair = 0, epoch = 0): ResolvedPa
       queues: resolveQueues(settings, link, rate, size),
       streams: streams.map((stream) => stream.config),
       faults: resolveFaults(settings, { rate, channels, seed, statusCycles: sink.statusCycles }),
+      phy: resolvePhy(settings.sink, settings.faults, rate),
     };
     return { config, rate, limit: trafficLimit(scenario), streams };
   });

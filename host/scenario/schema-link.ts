@@ -3,6 +3,7 @@ import * as z from 'zod';
 import { MAX_CALENDAR_LENGTH, MAX_CHANNELS } from '../../assembly/abi/limits.js';
 import { bytes, frequency, listOf, load, oneOf, pinRate, whole } from './fields.js';
 import { ALL_DATA_LINES, MAX_CREDITS, MAX_THRESHOLD } from './limits.js';
+import { alignmentFields } from './phy.js';
 
 const MAX_QUEUE_BYTES = 2 ** 26;
 const MAX_SEND_QUEUE_BYTES = 2 ** 22;
@@ -79,5 +80,6 @@ export const sinkSchema = z.strictObject({
   highWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('A queue at this level or above is satisfied'),
   pollCycles: whole(8, 65536).optional().describe('Bus cycles between writes of the queue levels as status'),
   drain: load.default('unlimited').describe('How fast the receive queues are emptied, in total'),
+  ...alignmentFields,
   ...core,
 });

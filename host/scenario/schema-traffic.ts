@@ -15,6 +15,7 @@ import {
   yesOrNo,
 } from './fields.js';
 import { DATA_LANES } from './limits.js';
+import { laneFields } from './phy.js';
 
 const MAX_FAULT_EVENTS = 1024;
 
@@ -67,6 +68,7 @@ export const faultsSchema = z.strictObject({
   ber: fraction.default(0).describe('Bit error rate on the 17 bus lines'),
   ctlBer: fraction.default(0).describe('Further bit error rate on the Ctl line alone'),
   statusBer: fraction.default(0).describe('Bit error rate on the two status lines'),
+  ...laneFields,
   events: listOf(faultEventSchema, 0, MAX_FAULT_EVENTS).default([]).describe('Faults at set or random times'),
 });
 

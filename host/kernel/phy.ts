@@ -1,0 +1,100 @@
+// The lane model's settings and readings. docs/alignment.md gives their meaning.
+import {
+  AlignFailure,
+  DIVIDED_CLOCK_CYCLES,
+  LANES,
+  PhyReading,
+  PhySetting,
+  SETTLING_CLOCKS,
+  TAPS,
+} from '../../assembly/abi/phy.js';
+import { encode } from './encode.js';
+import type { Kernel } from './loader.js';
+import { namesOf } from './names.js';
+
+/** Steps of a static clock's phase in one bit time. */
+export const CLOCK_PHASES = 128;
+
+export interface PhyConfig {
+  alignment: 'static' | 'dynamic';
+  bitPs: number;
+  /** For each lane, Ctl last. */
+  skewPs: readonly number[];
+  driftPs: readonly number[];
+  driftCycles: number;
+  jitterPs: number;
+  /** Where in an undelayed bit the clock samples, in CLOCK_PHASES. */
+  clockPhase: number;
+  testInterval: number;
+  tapOffset: number;
+  waitForTraining: boolean;
+  autoRetry: boolean;
+  continuous: boolean;
+  clockAdjust: boolean;
+  initialClockTap: number;
+}
+
+export type AlignmentFailure = Uncapitalize<Exclude<keyof typeof AlignFailure, 'None'>>;
+
+const FAILURES = new Map(namesOf<AlignmentFailure | 'none'>(AlignFailure).map(([name, at]) => [at, name]));
+
+export const clockPs = ({ clockPhase, bitPs }: Pick<PhyConfig, 'clockPhase' | 'bitPs'>): number =>
+  (clockPhase / CLOCK_PHASES - 0.5) * bitPs;
+
+/** The longest that one attempt at dynamic alignment can take. */
+export function alignmentCycles({
+  alignment,
+  testInterval,
+  waitForTraining,
+  clockAdjust,
+}: PhyConfig): number {
+  if (alignment === 'static') return 0;
+  const steps = TAPS * (2 + Number(waitForTraining) + Number(clockAdjust));
+  return steps * (testInterval + SETTLING_CLOCKS) * DIVIDED_CLOCK_CYCLES;
+}
+
+function encodePhy(config: PhyConfig, seed: number): number[] {
+  const slots = {
+    [PhySetting.Dynamic]: config.alignment === 'dynamic',
+    [PhySetting.Seed]: seed,
+    [PhySetting.BitPs]: config.bitPs,
+    [PhySetting.JitterPs]: config.jitterPs,
+    [PhySetting.DriftCycles]: config.driftCycles,
+    [PhySetting.ClockPs]: clockPs(config),
+    [PhySetting.TestInterval]: config.testInterval,
+    [PhySetting.TapOffset]: config.tapOffset,
+    [PhySetting.WaitForTraining]: config.waitForTraining,
+    [PhySetting.AutoRetry]: config.autoRetry,
+    [PhySetting.Continuous]: config.continuous,
+    [PhySetting.ClockAdjust]: config.clockAdjust,
+    [PhySetting.InitialClockTap]: config.initialClockTap,
+  };
+  const lanes = config.skewPs.flatMap((skew, lane) => [skew, config.driftPs[lane] ?? 0]);
+  return encode(slots, PhySetting.LanePairs, lanes);
+}
+
+/** A Sink's input stage in a kernel. */
+export class Phy {
+  readonly address: number;
+
+  constructor(
+    private readonly kernel: Kernel,
+    readonly config: PhyConfig,
+    seed: number,
+    private readonly now: () => number,
+  ) {
+    this.address = kernel.call.phyCreate(kernel.store(encodePhy(config, seed)));
+  }
+
+  read(reading: PhyReading, lane = 0): number {
+    return this.kernel.call.phyRead(this.address, reading, lane, this.now());
+  }
+
+  /** Why the last attempt that ended failed, if it did. */
+  get failure(): { reason: AlignmentFailure; lanes: number[] } | null {
+    const reason = FAILURES.get(this.read(PhyReading.Failure)) ?? 'none';
+    if (reason === 'none') return null;
+    const mask = this.read(PhyReading.FailedLanes);
+    return { reason, lanes: [...new Array(LANES).keys()].filter((lane) => (mask >> lane) & 1) };
+  }
+}
