@@ -16,6 +16,8 @@ export class CaptureClock {
     private readonly name: string,
     private readonly rate: number,
     private readonly speed: number,
+    /** A stated duration ends the run before any packet that is due too late. */
+    private readonly hasDuration: boolean,
   ) {}
 
   /** Takes each packet in turn. One that is stamped before an earlier one is due together with it. */
@@ -26,10 +28,10 @@ export class CaptureClock {
     this.latest = Math.max(this.latest, since);
     this.packets++;
     const perSecond = NANOSECONDS_PER_SECOND * this.speed;
-    if (this.latest / perSecond > MAX_REPLAY_SECONDS) {
+    if (!this.hasDuration && this.latest / perSecond > MAX_REPLAY_SECONDS) {
       const days = `${MAX_REPLAY_SECONDS / 86400} days`;
       throw new InputError(
-        `${this.name}: packet ${this.packets} is due more than ${days} after the first; raise --replay-speed or leave it out`,
+        `${this.name}: packet ${this.packets} is due more than ${days} after the first; raise --replay-speed, or give --duration`,
       );
     }
     return Math.round(((this.passStart + this.latest) * this.rate) / perSecond);

@@ -55,11 +55,12 @@ class Replay {
     private readonly options: ReplayOptions,
   ) {
     const { loop = 1, replaySpeed = Infinity } = options;
+    const hasDuration = scenario.duration !== undefined;
     this.loops = loop;
     this.keyOf = packetKey(options.channelBy);
     this.passes = new CapturePasses(path, loop > 1, options.onWarning);
     if (replaySpeed < Infinity)
-      this.clock = new CaptureClock(inputName(path), busRate(scenario), replaySpeed);
+      this.clock = new CaptureClock(inputName(path), busRate(scenario), replaySpeed, hasDuration);
     this.feeds = Array.from(
       { length: scenario.pairs },
       (_, pair) => new Feed(scenario, pair, recorder.observers(pair)),
