@@ -47,7 +47,7 @@ function columns({ kind, axes, searched, points }: SweepResult): Column[] {
       ['overload Gb/s', ({ overload }) => gbps(overload?.deliveredGbps)],
       ['undelivered', ({ overload }) => formatPercent(overload?.undelivered ?? 0)],
     ),
-    ...when(kind !== 'rfc2544', ['bottleneck', ({ bottleneck }) => BOTTLENECK_LABELS[bottleneck.kind]]),
+    ['bottleneck', ({ bottleneck }) => BOTTLENECK_LABELS[bottleneck.kind]],
     ['verdict', ({ verdict }) => (verdict === 'pass' ? 'pass' : 'FAIL')],
   ];
 }
@@ -67,7 +67,7 @@ export function trialRows(searched: string, { search }: SweepPoint): string[][] 
     formatValue(value),
     gbps(deliveredGbps),
     time(p99Ns),
-    reason ?? 'pass',
+    reason === null ? 'pass' : `FAIL: ${reason.split('. ')[0]}`,
   ]);
   return [[searched, 'Gb/s', 'p99', 'outcome'], ...rows];
 }
@@ -97,8 +97,8 @@ export function verdictSentence({ points, pointsPlanned, interrupted, searched, 
   if (searched === null)
     return failed > 0 ? `${formatCount(failed)} of ${all} failed` : `${all} ran, and none failed`;
   return failed > 0
-    ? `no ${searched} passes at ${formatCount(failed)} of ${all}`
-    : `a ${searched} that passes was found at ${pointsPlanned === 1 ? 'the' : 'each of'} ${all}`;
+    ? `the search of ${searched} found no value that passes at ${formatCount(failed)} of ${all}`
+    : `the search of ${searched} found a value that passes at every point`;
 }
 
 export function describeSweepSpeed({ speed }: SweepResult): string {

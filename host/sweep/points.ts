@@ -10,7 +10,7 @@ import type { Scenario } from '../scenario/schema.js';
 import type { Settings } from '../scenario/settings.js';
 import type { SweepPlan } from './plan.js';
 import { benchmarkSize } from './rfc2544.js';
-import { findLimit } from './search.js';
+import { Search } from './search.js';
 
 type Outcome = Pick<SweepPoint, 'search' | 'overload'> & { result: RunResult };
 
@@ -93,7 +93,7 @@ export class Points {
   private async explore(runWith: (more: Settings) => Promise<RunResult>): Promise<Outcome> {
     const { kind, search } = this.plan;
     if (kind === 'rfc2544') return benchmarkSize((load) => runWith({ load }));
-    if (search) return findLimit(search, (value) => runWith({ [search.name]: value }));
+    if (search) return new Search(search, (value) => runWith({ [search.name]: value })).findLimit();
     return { result: await runWith({}) };
   }
 

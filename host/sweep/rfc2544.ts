@@ -3,7 +3,7 @@
 import type { RunResult } from '../report/result.js';
 import type { Overload } from '../report/sweep-result.js';
 import type { Scenario } from '../scenario/schema.js';
-import { type Found, findLimit, trialOf } from './search.js';
+import { type Found, Search, trialOf } from './search.js';
 
 export const FRAME_SIZES = [64, 128, 256, 512, 1024, 1280, 1518];
 export const FULL_LOAD = '100%';
@@ -17,7 +17,7 @@ const BACKLOG = {
   reason: 'the load is above what the link delivers, so a backlog grows',
 } as const;
 
-/** The scenario's own limits win. A least throughput would fail the light loads, which the search starts from. */
+/** The scenario's own limits win. A least throughput would fail the light loads, and hide the limit. */
 export function withSuiteLimits(scenario: Scenario): Scenario {
   const { minThroughput: _, ...own } = scenario.expect;
   const given = Object.entries(own).filter(([, limit]) => limit !== undefined);
@@ -39,11 +39,11 @@ export async function benchmarkSize(
     count: Math.max(1, Math.floor(full.rates.busEfficiency * LOAD_STEPS)),
     at: (index: number): string => `${(100 * (index + 1)) / LOAD_STEPS}%`,
   };
-  const { search, result } = await findLimit(loads, runAt);
-  const outcome = search.outcome === 'all' ? 'upTo' : search.outcome;
+  const { search, result } = await new Search(loads, runAt).findHighest();
   const trials = [
     { ...trialOf(FULL_LOAD, full), ...(full.verdict === 'pass' ? BACKLOG : {}) },
     ...search.trials,
   ];
-  return { search: { ...search, outcome, trials }, result, overload };
+  // Just below the limit, the bottleneck would mostly be the load.
+  return { search: { ...search, trials }, result: { ...result, bottleneck: full.bottleneck }, overload };
 }

@@ -17,29 +17,53 @@ export function trialOf(value: unknown, { verdict, failures, rates, latency }: R
 /** The two ends, then the halvings. */
 export const mostTrials = (values: number): number => 2 + Math.ceil(Math.log2(values - 1));
 
-export async function findLimit(
-  values: Values,
-  runAt: (value: unknown) => Promise<RunResult>,
-): Promise<Found> {
-  const trials: Trial[] = [];
-  const attempt = async (index: number): Promise<{ index: number; result: RunResult; passes: boolean }> => {
-    const result = await runAt(values.at(index));
-    trials.push(trialOf(values.at(index), result));
+interface Attempt {
+  index: number;
+  result: RunResult;
+  passes: boolean;
+}
+
+export class Search {
+  private readonly trials: Trial[] = [];
+
+  constructor(
+    private readonly values: Values,
+    private readonly runAt: (value: unknown) => Promise<RunResult>,
+  ) {}
+
+  /** The two ends tell on which side of the limit runs pass. */
+  async findLimit(): Promise<Found> {
+    const [first, last] = [await this.attempt(0), await this.attempt(this.values.count - 1)];
+    if (first.passes === last.passes) return first.passes ? this.found('all', last) : this.found('none', first);
+    if (first.passes) return this.found('upTo', await this.halve(first, last));
+    return this.found('from', await this.halve(last, first));
+  }
+
+  /** Comes from above, and tries the lowest values only if all others fail. */
+  async findHighest(): Promise<Found> {
+    let next = await this.attempt(this.values.count - 1);
+    let failing: Attempt | undefined;
+    while (!next.passes) {
+      if (next.index === 0) return this.found('none', next);
+      [failing, next] = [next, await this.attempt(Math.floor(next.index / 2))];
+    }
+    return this.found('upTo', failing ? await this.halve(next, failing) : next);
+  }
+
+  private async halve(passing: Attempt, failing: Attempt): Promise<Attempt> {
+    if (Math.abs(passing.index - failing.index) <= 1) return passing;
+    const middle = await this.attempt(Math.floor((passing.index + failing.index) / 2));
+    return middle.passes ? this.halve(middle, failing) : this.halve(passing, middle);
+  }
+
+  private async attempt(index: number): Promise<Attempt> {
+    const value = this.values.at(index);
+    const result = await this.runAt(value);
+    this.trials.push(trialOf(value, result));
     return { index, result, passes: result.verdict === 'pass' };
-  };
-  const first = await attempt(0);
-  const last = values.count > 1 ? await attempt(values.count - 1) : first;
-  if (first.passes === last.passes) {
-    const outcome = first.passes ? 'all' : 'none';
-    const { index, result } = first.passes ? last : first;
-    return { search: { outcome, value: values.at(index), trials }, result };
   }
-  let [passing, failing] = first.passes ? [first, last] : [last, first];
-  while (Math.abs(passing.index - failing.index) > 1) {
-    const middle = await attempt(Math.floor((passing.index + failing.index) / 2));
-    if (middle.passes) passing = middle;
-    else failing = middle;
+
+  private found(outcome: SearchResult['outcome'], { index, result }: Attempt): Found {
+    return { search: { outcome, value: this.values.at(index), trials: this.trials }, result };
   }
-  const outcome = first.passes ? 'upTo' : 'from';
-  return { search: { outcome, value: values.at(passing.index), trials }, result: passing.result };
 }

@@ -4,7 +4,7 @@ import type { ChannelResult, Latency, RunResult } from '../result.js';
 import type { Series } from './browser/chart-spec.js';
 import { latencyAxis } from './latency-chart.js';
 import type { Content } from './markup.js';
-import { chart, foldedTable, highest, row } from './parts.js';
+import { card, chart, foldedTable, highest, row, table } from './parts.js';
 
 const harmed = ({ packetsSent, packetsDelivered }: ChannelResult): number => packetsSent - packetsDelivered;
 
@@ -80,6 +80,7 @@ function channelTable({ channels }: RunResult): Content {
     'max',
     'queue peak (bytes)',
   ];
+  if (channels.length === 1) return card('The only channel', '', table([headings, ...rows]));
   return foldedTable(`Table of ${counted(channels.length, 'channel')}`, [headings, ...rows]);
 }
 

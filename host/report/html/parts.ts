@@ -5,12 +5,12 @@ import { type Content, html, type Markup } from './markup.js';
 /** Apart for most kinds of colour vision, and defined for both themes in page.css. */
 export const PALETTE = ['blue', 'orange', 'green', 'purple', 'pink', 'cyan', 'gold', 'text'] as const;
 /** A longer table starts folded. */
-const OPEN_ROWS = 16;
+const OPEN_ROWS = 14;
 const CHART_DIGITS = 9;
 const TIME_UNITS = [
   [1e9, 's'],
   [1e6, 'ms'],
-  [1e3, 'µs'],
+  [1e3, 'us'],
 ] as const;
 
 export type Tile = [label: string, value: string, note: string];

@@ -15,12 +15,12 @@ import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
 function runTiles({ totals, rates, latency }: RunResult): Tile[] {
   const harmed = totals.packetsSent - totals.packetsDelivered;
   const heldBack = totals.packetsHeldBack > 0 ? `, ${formatCount(totals.packetsHeldBack)} held back` : '';
-  const requested = rates.requestedGbps === null ? '' : ` of ${formatGbps(rates.requestedGbps)} requested`;
+  const requested = rates.requestedGbps === null ? 'saturated' : `${formatGbps(rates.requestedGbps)} requested`;
   return [
     [
       'Delivered',
       formatGbps(rates.deliveredGbps),
-      requested.trim() || `${formatNumber(rates.deliveredMpps)} Mpps`,
+      `${formatNumber(rates.deliveredMpps)} Mpps, ${requested}`,
     ],
     ['Bus efficiency', formatPercent(rates.busEfficiency), `of ${formatGbps(rates.busGbps)}`],
     [

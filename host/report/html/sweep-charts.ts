@@ -14,6 +14,7 @@ type Figure = (point: SweepPoint) => number | null | undefined;
 /** One for each colour. */
 const MAX_LINES = PALETTE.length;
 const MAX_BUDGETS = 4;
+const MAX_HALF_WIDTH_POINTS = 100;
 
 const along = ({ points }: Line, figure: Figure): (number | null)[] =>
   points.map((point) => (point && figure(point)) ?? null);
@@ -38,8 +39,15 @@ function ceilingSeries(layout: Layout): Series[] {
     values.some(Boolean),
   );
   const isShared = new Set(all.map(({ values }) => String(values))).size === 1;
-  if (isShared && all[0]) return [{ ...all[0], label: 'ceiling', colour: 'muted', style: 'dashed' }];
+  if (isShared && all[0]) return [{ ...all[0], label: 'ceiling', colour: 'grey' }];
   return all.map((each) => ({ ...each, label: `ceiling, ${each.label}`, style: 'dashed' }));
+}
+
+/** The teeth of the user clock look like those of the bus, so they are marked. */
+function userClockSeries({ lines: [line, ...others] }: Layout): Series[] {
+  if (!line || others.length > 0) return [];
+  const values = along(line, ({ bottleneck, rates }) => (bottleneck.kind === 'userClock' ? rates.deliveredGbps : null));
+  return values.some(Boolean) ? [{ label: 'limited by the user clock', colour: 'orange', style: 'points', values }] : [];
 }
 
 function throughputChart(layout: Layout): Content {
@@ -54,7 +62,7 @@ function throughputChart(layout: Layout): Content {
         ...each,
         label: each.label ? `failed, ${each.label}` : 'failed',
         colour: 'fail',
-        style: 'points',
+        style: 'rings',
       }),
     );
   const note =
@@ -65,7 +73,8 @@ function throughputChart(layout: Layout): Content {
     x,
     y: { label: 'Payload (Gb/s)' },
     xs,
-    series: [...eachLine(layout, 'delivered', ({ rates }) => rates.deliveredGbps), ...ceilings, ...failed],
+    isTall: true,
+    series: [...ceilings, ...eachLine(layout, 'delivered', ({ rates }) => rates.deliveredGbps), ...userClockSeries(layout), ...failed],
   });
 }
 
@@ -84,7 +93,9 @@ function latencyChart(layout: Layout): Content {
   return chart(`Latency against ${name}`, note, { x, xs, ...latencyAxis(series) });
 }
 
-function limitChart(layout: Layout, { searched, points }: SweepResult): Content {
+function limitChart(layout: Layout, { kind, searched, points }: SweepResult): Content {
+  // The suite's limit is its throughput, which has a chart already.
+  if (kind === 'rfc2544') return null;
   const limited = points.filter(({ search }) => search?.outcome === 'from' || search?.outcome === 'upTo');
   const parsed = limited.length > 0 && asAmounts(limited.map(({ search }) => search?.value));
   if (!searched || !parsed) return null;
@@ -114,12 +125,11 @@ function budgetCharts({ x, xs, lines }: Layout): Content[] {
 }
 
 export function gridCharts(layout: Layout, result: SweepResult): Content {
-  const [limit, throughput, latency] = [
-    limitChart(layout, result),
-    throughputChart(layout),
-    latencyChart(layout),
+  const [latency, budgets] = [latencyChart(layout), budgetCharts(layout)];
+  const fitsOneRow = budgets.length === 1 && layout.xs.length <= MAX_HALF_WIDTH_POINTS;
+  return [
+    row(limitChart(layout, result)),
+    row(throughputChart(layout)),
+    fitsOneRow ? row(latency, budgets) : [row(latency), row(budgets)],
   ];
-  const budgets = budgetCharts(layout);
-  const rest = budgets.length === 1 ? row(latency, budgets) : [row(latency), row(budgets)];
-  return [row(limit, throughput), rest];
 }

@@ -19,7 +19,7 @@ export interface Layout {
 }
 
 /** Values whose middle one is this near the start are spread by factors. */
-const LOPSIDED = 0.3;
+const LOPSIDED = 0.35;
 const MIN_LOG_SPAN = 16;
 
 /** Settings that users write as bare numbers, though they have a unit. */

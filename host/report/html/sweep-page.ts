@@ -84,7 +84,7 @@ function pointTable(result: SweepResult): Content {
   return row(foldedTable(`Table of ${counted(points.length, 'point')}`, pointRows(result), { isBad }));
 }
 
-function closerLook({ detail, points }: SweepResult, hasCharts: boolean): Content {
+function closerLook({ detail, points }: SweepResult): Content {
   if (!detail) return null;
   const { result, settings } = detail;
   const suffix = ` at ${describeSettings(settings)}`;
@@ -93,9 +93,8 @@ function closerLook({ detail, points }: SweepResult, hasCharts: boolean): Conten
     section(
       `A closer look${suffix}`,
       points.length > 1 && html`<p class="muted lead">The rest of this page is about one point: ${why}.</p>`,
-      hasCharts
-        ? row(budgetCard(result), percentileChart(result))
-        : [row(budgetCard(result)), row(throughputChart(result), percentileChart(result))],
+      row(budgetCard(result)),
+      row(throughputChart(result), percentileChart(result)),
     ),
     detailSections(result, { suffix }),
   ];
@@ -137,7 +136,7 @@ export function sweepPage(result: SweepResult): Page {
       tiles(sweepTiles(result)),
       layout && gridCharts(layout, result),
       pointTable(result),
-      closerLook(result, layout !== undefined),
+      closerLook(result),
       reproduceSection('sweep', sweepFlags(result), scenario),
     ],
     footer: describeSweepSpeed(result),

@@ -8,8 +8,8 @@ export interface Series {
   colour: Colour;
   /** One for each of the chart's `xs`. A line passes over a null. */
   values: readonly (number | null)[];
-  /** `stacked` areas lie on one another, the first lowest. */
-  style?: 'line' | 'dashed' | 'points' | 'bars' | 'stacked';
+  /** `stacked` areas lie on one another, the first lowest. `rings` mark points of another series. */
+  style?: 'line' | 'dashed' | 'points' | 'rings' | 'bars' | 'stacked';
 }
 
 export interface XAxis {
@@ -24,6 +24,8 @@ export interface XAxis {
 export interface ChartSpec {
   x: XAxis;
   y: { label: string; isLog?: boolean; max?: number };
+  /** For the chart that matters most. */
+  isTall?: boolean;
   /** Rising. */
   xs: readonly number[];
   series: readonly Series[];

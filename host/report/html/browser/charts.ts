@@ -5,9 +5,11 @@ import type { ChartSpec, Series, XAxis } from './chart-spec.js';
 declare const uPlot: typeof Plot;
 
 const HEIGHT = 250;
+const TALL_HEIGHT = 330;
 const FONT = '12px system-ui, sans-serif';
 /** A line of more points is drawn without its dots. */
 const MAX_DOTS = 40;
+const LOG_TICKS = 8;
 const NAME_CHARACTERS = 18;
 const CHARACTER_PIXELS = 7.5;
 const WHOLE_STEPS = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096];
@@ -69,13 +71,19 @@ function xAxis({ x, xs }: ChartSpec): Plot.Axis {
   };
 }
 
+function yAxis({ y }: ChartSpec): Plot.Axis {
+  const common: Plot.Axis = { ...axis(y.label), size: 50, values: (_, ticks) => ticks.map((tick) => formatNumber(tick)) };
+  if (!y.isLog) return common;
+  return { ...common, splits: (_plot, _, min, max) => powers(10, min, max, LOG_TICKS), filter: (_, ticks) => ticks };
+}
+
 function xScale({ x, xs }: ChartSpec): Plot.Scale {
   if (x.scale === 'log2' || x.scale === 'log10')
     return { time: false, distr: 3, range: (_, min, max) => [min, max] };
   const margin = x.scale === 'slots' || xs.length === 1 ? 0.5 : 0;
   return {
     time: false,
-    range: (_, min, max) => [Math.floor(min) === min ? min - margin : min, max + margin],
+    range: (_, min, max) => [min - margin, max + margin],
   };
 }
 
@@ -90,18 +98,12 @@ function seriesOptions({ label, style, values, colour: name }: Series): Plot.Ser
   if (style === 'bars')
     return { ...common, width: 0, fill: stroke, paths: uPlot.paths.bars?.({ size: [0.8, 48] }) };
   if (style === 'stacked') return { ...common, width: 0, fill: stroke };
-  if (style === 'points')
-    return {
-      ...common,
-      width: 0,
-      fill: stroke,
-      paths: () => null,
-      points: {
-        show: true,
-        size: values.length > MAX_DOTS && values.every((each) => each !== null) ? 4 : 9,
-        fill: stroke,
-      },
-    };
+  const isCrowded = values.filter((each) => each !== null).length > MAX_DOTS;
+  if (style === 'points' || style === 'rings') {
+    const dot = { size: isCrowded ? 4 : values.length > MAX_DOTS ? 7 : 9, fill: stroke };
+    const ring = { size: isCrowded ? 7 : 14, width: isCrowded ? 1 : 2, fill: 'transparent' };
+    return { ...common, paths: () => null, points: { show: true, ...(style === 'rings' ? ring : dot) } };
+  }
   if (style === 'dashed')
     return { ...common, width: 1.25, dash: [5, 4], points: { show: values.length === 1, size: 9 } };
   return { ...common, width: 1.75, points: { show: values.length <= MAX_DOTS, size: 5, fill: stroke } };
@@ -121,24 +123,29 @@ function layers({ series, xs }: ChartSpec): { series: Series; drawn: (number | n
 function draw(holder: HTMLElement, spec: ChartSpec): Plot {
   const { x, y, xs } = spec;
   const drawn = layers(spec);
-  const yTicks: Plot.Axis.Values = (_, ticks) =>
-    ticks.map((tick) => (tick === null ? '' : formatNumber(tick)));
   const options: Plot.Options = {
     width: holder.clientWidth,
-    height: HEIGHT,
+    height: spec.isTall ? TALL_HEIGHT : HEIGHT,
     padding: [10, 26, 0, 0],
     cursor: { y: false, drag: { x: x.scale !== 'slots' } },
     scales: {
       x: xScale(spec),
-      y: y.isLog ? { distr: 3 } : { range: (_, _min, max) => [0, y.max ?? (1.08 * max || 1)] },
+      y: y.isLog ? { distr: 3, range: (_, min, max) => uPlot.rangeLog(min, max, 10, true) } : { range: (_, _min, max) => [0, y.max ?? (1.08 * max || 1)] },
     },
-    axes: [xAxis(spec), { ...axis(y.label), size: 50, values: yTicks }],
+    axes: [xAxis(spec), yAxis(spec)],
     series: [
       { label: x.label, value: (_, value) => (value === null ? '' : formatX(x, value)) },
       ...drawn.map(({ series }) => seriesOptions(series)),
     ],
   };
-  return new uPlot(options, [[...xs], ...drawn.map((layer) => layer.drawn)], holder);
+  const plot = new uPlot(options, [[...xs], ...drawn.map((layer) => layer.drawn)], holder);
+  // uPlot gives every series the same square, which would not tell a line from its dashed ceiling.
+  const keys = [...holder.querySelectorAll<HTMLElement>('.u-marker')].slice(1);
+  for (const [at, { series }] of drawn.entries()) {
+    keys[at]?.setAttribute('style', `color: var(--${series.colour})`);
+    keys[at]?.setAttribute('data-style', series.style ?? 'line');
+  }
+  return plot;
 }
 
 const darkMode = matchMedia('(prefers-color-scheme: dark)');
@@ -147,7 +154,7 @@ for (const holder of document.querySelectorAll<HTMLElement>('[data-chart]')) {
   const spec: ChartSpec = JSON.parse(holder.dataset.chart ?? '');
   let plot = draw(holder, spec);
   new ResizeObserver(() => {
-    if (plot.width !== holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: HEIGHT });
+    if (plot.width !== holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: plot.height });
   }).observe(holder);
   darkMode.addEventListener('change', () => {
     plot.destroy();
