@@ -5,6 +5,8 @@ import type { LaneResult, RunResult } from './result.js';
 
 const CTL_LANE = LANES - 1;
 
+export const laneName = (lane: number): string => (lane === CTL_LANE ? 'Ctl' : String(lane));
+
 /** `lane 5`, `lanes 2, 16 (Ctl)`. */
 export function nameLanes(lanes: readonly number[]): string {
   if (lanes.length === LANES) return `all ${LANES} lanes`;
@@ -35,7 +37,7 @@ function drawEye({ eye, tap, marginPs }: LaneResult): string {
 export function laneTable({ alignment, lanes }: RunResult): string[] {
   if (!alignment) return [];
   const rows = lanes.map((lane) => [
-    lane.lane === CTL_LANE ? 'Ctl' : String(lane.lane),
+    laneName(lane.lane),
     `${lane.skewPs} ps`,
     drawEye(lane),
     String(lane.tap ?? '-'),

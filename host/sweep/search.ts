@@ -34,7 +34,8 @@ export class Search {
   /** The two ends tell on which side of the limit runs pass. */
   async findLimit(): Promise<Found> {
     const [first, last] = [await this.attempt(0), await this.attempt(this.values.count - 1)];
-    if (first.passes === last.passes) return first.passes ? this.found('all', last) : this.found('none', first);
+    if (first.passes === last.passes)
+      return first.passes ? this.found('all', last) : this.found('none', first);
     if (first.passes) return this.found('upTo', await this.halve(first, last));
     return this.found('from', await this.halve(last, first));
   }

@@ -6,6 +6,7 @@ import { describe, expect, onTestFinished, test } from 'vitest';
 import { inlineExecutor } from '../../host/run/executor.js';
 import { releaseName } from '../../host/run/release.js';
 import { soak } from '../../host/soak/soak.js';
+import { sweep } from '../../host/sweep/sweep.js';
 import { start, until } from './folders.js';
 
 const REDIS = process.env.SPI42_TEST_REDIS;
@@ -79,6 +80,17 @@ describe.skipIf(!REDIS)('over Redis', () => {
     survivor.child.kill('SIGTERM');
     expect(await survivor.ended).toEqual([130, null]);
     expect(survivor.stderr).not.toMatch(/redis:\/\/[^ ]*@/);
+  });
+
+  test('a sweep gives the digests that it gives here', async () => {
+    const worker = await startWorker();
+    const digests = async (where) =>
+      (await sweep({ pairs: 2, packets: 100 }, { vary: { size: '64..66' }, ...where })).points.map(
+        ({ digest }) => digest,
+      );
+    expect(await digests({ queue: REDIS })).toEqual(await digests({ executor: inlineExecutor }));
+    worker.child.kill('SIGTERM');
+    await worker.ended;
   });
 
   test('an interrupted soak takes its jobs out of the queue', async () => {

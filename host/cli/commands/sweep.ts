@@ -55,11 +55,10 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
   ];
   const outputs = { '--json': flags.json ? '-' : undefined, '--csv': flags.csv, '--html': flags.html };
   const scenario = await scenarioFromFlags(source, { ...flags, set }, { outputs });
-  const [writeCsv, writePage] = [openReport(flags.csv), openReport(flags.html)];
-
-  const bar = new ProgressBar();
-  const result = await interruptible((signal) =>
-    sweep(scenario, {
+  await interruptible(async (signal) => {
+    const [writeCsv, writePage] = [openReport(flags.csv), openReport(flags.html)];
+    const bar = new ProgressBar();
+    const result = await sweep(scenario, {
       ...options,
       signal,
       onProgress: ({ fraction, points, pointsDone, pointsFailed }) =>
@@ -71,13 +70,13 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
         bar.stop();
         warn(message);
       },
-    }),
-  ).finally(() => bar.stop());
-  process.exitCode = exitCodeOf(result);
-  const output = [flags.csv, flags.html].some(isStandardOutput) ? process.stderr : process.stdout;
-  output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSweep(result));
-  writeCsv?.(formatSweepCsv(result));
-  writePage?.((await import('../../report/html/index.js')).formatHtml(result));
+    }).finally(() => bar.stop());
+    process.exitCode = exitCodeOf(result);
+    const output = [flags.csv, flags.html].some(isStandardOutput) ? process.stderr : process.stdout;
+    output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSweep(result));
+    writeCsv?.(formatSweepCsv(result));
+    writePage?.((await import('../../report/html/index.js')).formatHtml(result));
+  });
 }
 
 export function registerSweep(program: Command): void {

@@ -6,6 +6,7 @@ import { describeFailure, describeLink, describePass, describeSpeed } from '../s
 import { budgetCard } from './budget.js';
 import { channelCards } from './channels.js';
 import { faultCards } from './faults.js';
+import { laneCards } from './lanes.js';
 import { type Content, html } from './markup.js';
 import type { Page } from './page.js';
 import { card, row, section, type Tile, table, tiles } from './parts.js';
@@ -15,13 +16,10 @@ import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
 function runTiles({ totals, rates, latency }: RunResult): Tile[] {
   const harmed = totals.packetsSent - totals.packetsDelivered;
   const heldBack = totals.packetsHeldBack > 0 ? `, ${formatCount(totals.packetsHeldBack)} held back` : '';
-  const requested = rates.requestedGbps === null ? 'saturated' : `${formatGbps(rates.requestedGbps)} requested`;
+  const requested =
+    rates.requestedGbps === null ? 'saturated' : `${formatGbps(rates.requestedGbps)} requested`;
   return [
-    [
-      'Delivered',
-      formatGbps(rates.deliveredGbps),
-      `${formatNumber(rates.deliveredMpps)} Mpps, ${requested}`,
-    ],
+    ['Delivered', formatGbps(rates.deliveredGbps), `${formatNumber(rates.deliveredMpps)} Mpps, ${requested}`],
     ['Bus efficiency', formatPercent(rates.busEfficiency), `of ${formatGbps(rates.busGbps)}`],
     [
       'Latency, p99',
@@ -70,6 +68,7 @@ export function detailSections(result: RunResult, { suffix = '', isSoak = false 
     ['Levels over time', levelCharts(result, isSoak)],
     ['Channels', channelCards(result)],
     ['Faults', faultCards(result)],
+    ['Lane eyes', laneCards(result)],
   ];
   return parts.map(([title, content]) => content && section(title + suffix, content));
 }

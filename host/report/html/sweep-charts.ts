@@ -46,8 +46,12 @@ function ceilingSeries(layout: Layout): Series[] {
 /** The teeth of the user clock look like those of the bus, so they are marked. */
 function userClockSeries({ lines: [line, ...others] }: Layout): Series[] {
   if (!line || others.length > 0) return [];
-  const values = along(line, ({ bottleneck, rates }) => (bottleneck.kind === 'userClock' ? rates.deliveredGbps : null));
-  return values.some(Boolean) ? [{ label: 'limited by the user clock', colour: 'orange', style: 'points', values }] : [];
+  const values = along(line, ({ bottleneck, rates }) =>
+    bottleneck.kind === 'userClock' ? rates.deliveredGbps : null,
+  );
+  return values.some(Boolean)
+    ? [{ label: 'limited by the user clock', colour: 'orange', style: 'points', values }]
+    : [];
 }
 
 function throughputChart(layout: Layout): Content {
@@ -74,7 +78,12 @@ function throughputChart(layout: Layout): Content {
     y: { label: 'Payload (Gb/s)' },
     xs,
     isTall: true,
-    series: [...ceilings, ...eachLine(layout, 'delivered', ({ rates }) => rates.deliveredGbps), ...userClockSeries(layout), ...failed],
+    series: [
+      ...ceilings,
+      ...eachLine(layout, 'delivered', ({ rates }) => rates.deliveredGbps),
+      ...userClockSeries(layout),
+      ...failed,
+    ],
   });
 }
 

@@ -72,9 +72,17 @@ function xAxis({ x, xs }: ChartSpec): Plot.Axis {
 }
 
 function yAxis({ y }: ChartSpec): Plot.Axis {
-  const common: Plot.Axis = { ...axis(y.label), size: 50, values: (_, ticks) => ticks.map((tick) => formatNumber(tick)) };
+  const common: Plot.Axis = {
+    ...axis(y.label),
+    size: 50,
+    values: (_, ticks) => ticks.map((tick) => formatNumber(tick)),
+  };
   if (!y.isLog) return common;
-  return { ...common, splits: (_plot, _, min, max) => powers(10, min, max, LOG_TICKS), filter: (_, ticks) => ticks };
+  return {
+    ...common,
+    splits: (_plot, _, min, max) => powers(10, min, max, LOG_TICKS),
+    filter: (_, ticks) => ticks,
+  };
 }
 
 function xScale({ x, xs }: ChartSpec): Plot.Scale {
@@ -130,7 +138,9 @@ function draw(holder: HTMLElement, spec: ChartSpec): Plot {
     cursor: { y: false, drag: { x: x.scale !== 'slots' } },
     scales: {
       x: xScale(spec),
-      y: y.isLog ? { distr: 3, range: (_, min, max) => uPlot.rangeLog(min, max, 10, true) } : { range: (_, _min, max) => [0, y.max ?? (1.08 * max || 1)] },
+      y: y.isLog
+        ? { distr: 3, range: (_, min, max) => uPlot.rangeLog(min, max, 10, true) }
+        : { range: (_, _min, max) => [0, y.max ?? (1.08 * max || 1)] },
     },
     axes: [xAxis(spec), yAxis(spec)],
     series: [
