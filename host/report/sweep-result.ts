@@ -73,6 +73,7 @@ export interface SweepProgress {
 
 /** A value as it would be typed. */
 export function formatValue(value: unknown): string {
+  if (typeof value === 'number' && value > 0 && value < 1e-3) return value.toExponential();
   return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 

@@ -97,8 +97,8 @@ export function verdictSentence({ points, pointsPlanned, interrupted, searched, 
   if (searched === null)
     return failed > 0 ? `${formatCount(failed)} of ${all} failed` : `${all} ran, and none failed`;
   return failed > 0
-    ? `the search of ${searched} found no value that passes at ${formatCount(failed)} of ${all}`
-    : `the search of ${searched} found a value that passes at every point`;
+    ? `at ${formatCount(failed)} of ${all}, the search found no value of ${searched} that passes`
+    : `at every point, the search found a value of ${searched} that passes`;
 }
 
 export function describeSweepSpeed({ speed }: SweepResult): string {

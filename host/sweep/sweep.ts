@@ -22,14 +22,24 @@ export interface SweepOptions extends PlanOptions, ExecutorChoice {
   onPoint?: (point: SweepPoint) => void;
 }
 
+/** Of a longer search, only the ends are checked beforehand. */
+const MAX_CHECKED_VALUES = 1000;
+
 /** Checks every point, so that a bad one is not found hours in. Gives the jobs that could run side by side. */
 async function checkPoints(base: Scenario, plan: SweepPlan, signal?: AbortSignal): Promise<number> {
   let jobs = 0;
-  for (let point = 0; point < plan.points && !signal?.aborted; point++) {
+  for (let step = 0; step < plan.points && !signal?.aborted; step++) {
+    // From both ends inwards, since that is where a range leaves what is allowed.
+    const point = step % 2 === 0 ? step / 2 : plan.points - (step + 1) / 2;
     const pairs: number[] = [];
     for (const settings of plan.firstRunsAt(point)) pairs.push((await scenarioAt(base, settings)).pairs);
     jobs += Math.max(...pairs);
     if (turns.isOver) await turns.next();
+  }
+  const { search } = plan;
+  if (search && search.count <= MAX_CHECKED_VALUES) {
+    for (const value of valuesOf(search))
+      await scenarioAt(base, { ...plan.settingsAt(0), [search.name]: value });
   }
   return jobs;
 }

@@ -100,6 +100,13 @@ describe('a search', () => {
     expect(await sweepHere(scenario, { search: { size } })).toMatchObject({ verdict, points: [{ search }] });
   });
 
+  test('with a bad value between its ends is refused before it starts', async () => {
+    const executor = { slots: 1, execute: () => expect.unreachable() };
+    await expect(sweep({}, { search: { dataMaxT: '0..100:10' }, executor })).rejects.toThrow(
+      /^at dataMaxT=10: /,
+    );
+  });
+
   test('finds the smallest lossless queue', async () => {
     const slow = { drain: '50%', duration: '300us' };
     const { points } = await sweepHere(slow, { search: { 'sink.queueBytes': '256..65536:256' } });

@@ -26,7 +26,7 @@ function sizesAround(mean: number): number[] {
 
 export function throughputChart({ scenario, totals, rates }: RunResult): Content {
   if (totals.packetsDelivered === 0) return null;
-  const mean = Math.round(totals.bytesDelivered / totals.packetsDelivered);
+  const mean = Math.round(totals.bytesSent / totals.packetsSent);
   const [pair, xs] = [resolvePair(scenario), sizesAround(mean)];
   const limits = xs.map((size) => ceilings(pair, [{ min: size, max: size, weight: 1 }]));
   const series: Series[] = [

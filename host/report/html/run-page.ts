@@ -13,6 +13,8 @@ import { card, row, section, type Tile, table, tiles } from './parts.js';
 import { reproduceSection } from './reproduce.js';
 import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
 
+const SHOWN_FAILURES = 4;
+
 function runTiles({ totals, rates, latency }: RunResult): Tile[] {
   const harmed = totals.packetsSent - totals.packetsDelivered;
   const heldBack = totals.packetsHeldBack > 0 ? `, ${formatCount(totals.packetsHeldBack)} held back` : '';
@@ -81,7 +83,8 @@ function sentenceOf({ interrupted, verdict, failureCount, totals }: RunResult, c
 export function runPage(result: RunResult | SoakResult, flags: readonly string[]): Page {
   const soak = 'soak' in result ? result : undefined;
   const command = soak ? 'soak' : 'run';
-  const { scenario, failures, failureCount, totals, interrupted } = result;
+  const { scenario, failureCount, totals, interrupted } = result;
+  const failures = result.failures.slice(0, SHOWN_FAILURES);
   const unlisted = failureCount - failures.length;
   const charts = row(throughputChart(result), percentileChart(result));
   return {

@@ -77,7 +77,7 @@ function throughputChart(layout: Layout): Content {
     x,
     y: { label: 'Payload (Gb/s)' },
     xs,
-    isTall: true,
+    isTall: xs.length > MAX_HALF_WIDTH_POINTS,
     series: [
       ...ceilings,
       ...eachLine(layout, 'delivered', ({ rates }) => rates.deliveredGbps),
@@ -135,10 +135,11 @@ function budgetCharts({ x, xs, lines }: Layout): Content[] {
 
 export function gridCharts(layout: Layout, result: SweepResult): Content {
   const [latency, budgets] = [latencyChart(layout), budgetCharts(layout)];
-  const fitsOneRow = budgets.length === 1 && layout.xs.length <= MAX_HALF_WIDTH_POINTS;
+  const [limit, throughput] = [limitChart(layout, result), throughputChart(layout)];
+  if (layout.xs.length > MAX_HALF_WIDTH_POINTS)
+    return [row(limit), row(throughput), row(latency), row(budgets)];
   return [
-    row(limitChart(layout, result)),
-    row(throughputChart(layout)),
-    fitsOneRow ? row(latency, budgets) : [row(latency), row(budgets)],
+    row(limit, throughput),
+    budgets.length === 1 ? row(latency, budgets) : [row(latency), row(budgets)],
   ];
 }

@@ -35,9 +35,12 @@ function bottleneckTile(points: readonly SweepPoint[]): Tile {
     label,
     count: points.filter(({ bottleneck }) => bottleneck.kind === kind).length,
   }));
-  const [top, ...others] = counts.filter(({ count }) => count > 0).sort((a, b) => b.count - a.count);
-  const rest = others.map(({ label, count }) => `; ${label} at ${formatCount(count)}`).join('');
-  return ['Bottleneck', top?.label ?? '-', `at ${counted(top?.count ?? 0, 'point')}${rest}`];
+  const top = counts.reduce((most, each) => (each.count > most.count ? each : most));
+  return [
+    'Usual bottleneck',
+    top.label,
+    `at ${formatCount(top.count)} of ${counted(points.length, 'point')}`,
+  ];
 }
 
 function sweepTiles({ points, axes, searched }: SweepResult): Tile[] {

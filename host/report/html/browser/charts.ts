@@ -9,6 +9,7 @@ const TALL_HEIGHT = 330;
 const FONT = '12px system-ui, sans-serif';
 /** A line of more points is drawn without its dots. */
 const MAX_DOTS = 40;
+const HEADROOM = 1.1;
 const LOG_TICKS = 8;
 const NAME_CHARACTERS = 18;
 const CHARACTER_PIXELS = 7.5;
@@ -95,7 +96,7 @@ function xScale({ x, xs }: ChartSpec): Plot.Scale {
   };
 }
 
-function seriesOptions({ label, style, values, colour: name }: Series): Plot.Series {
+function seriesOptions({ label, style, values, colour: name }: Series, x: XAxis): Plot.Series {
   const stroke = colour(name);
   // A stacked area is drawn at its running total, and its legend still gives its own value.
   const value: Plot.Series.Value = (_plot, _total, _series, at) => {
@@ -103,7 +104,7 @@ function seriesOptions({ label, style, values, colour: name }: Series): Plot.Ser
     return typeof own === 'number' ? formatNumber(own, 4) : '';
   };
   const common = { label, stroke, value, spanGaps: true, points: { show: false } };
-  if (style === 'bars')
+  if (style === 'bars' || (style === 'stacked' && x.scale === 'slots'))
     return { ...common, width: 0, fill: stroke, paths: uPlot.paths.bars?.({ size: [0.8, 48] }) };
   if (style === 'stacked') return { ...common, width: 0, fill: stroke };
   const isCrowded = values.filter((each) => each !== null).length > MAX_DOTS;
@@ -140,12 +141,12 @@ function draw(holder: HTMLElement, spec: ChartSpec): Plot {
       x: xScale(spec),
       y: y.isLog
         ? { distr: 3, range: (_, min, max) => uPlot.rangeLog(min, max, 10, true) }
-        : { range: (_, _min, max) => [0, y.max ?? (1.08 * max || 1)] },
+        : { range: (_, _min, max) => [0, y.max ?? (HEADROOM * max || 1)] },
     },
     axes: [xAxis(spec), yAxis(spec)],
     series: [
       { label: x.label, value: (_, value) => (value === null ? '' : formatX(x, value)) },
-      ...drawn.map(({ series }) => seriesOptions(series)),
+      ...drawn.map(({ series }) => seriesOptions(series, x)),
     ],
   };
   const plot = new uPlot(options, [[...xs], ...drawn.map((layer) => layer.drawn)], holder);
