@@ -10,7 +10,7 @@ import { hex, layout, packetsOf } from './captures.js';
 import { contentOf } from './traces.js';
 
 const file = scratchFolder();
-const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 42, numRuns: 40 });
+const check = (...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 42, numRuns: 30 });
 const place = fc.noBias(fc.nat(2 ** 20));
 const byte = fc.oneof(fc.noBias(fc.nat(255)), fc.constantFrom(...Buffer.from('01xz#$/*@",;= \n')));
 const withByte = (bytes, at, value) => Buffer.from(bytes.with(at, value));

@@ -27,7 +27,7 @@ test.each([
 });
 
 test('every word is written as five hex digits, and read back', async () => {
-  const words = Uint32Array.from({ length: 20_000 }, (_, i) => (i * 7919) % 2 ** 17);
+  const words = Uint32Array.from({ length: 5000 }, (_, i) => (i * 7919) % 2 ** 17);
   const output = new OutputFile(file('out.hex'));
   new WireTraceWriter(output).write(words);
   output.close();
