@@ -1,5 +1,5 @@
-import { mkdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { existsSync, mkdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { InputError } from '../errors.js';
 import { errorCode, fileError } from '../formats/file-errors.js';
 import { counted } from '../report/format.js';
@@ -14,6 +14,17 @@ import { checkHeader, type Entry, headerOf, parseEntry } from './records.js';
 /** A journal that has grown by this much is replaced by the sum of its records, so its size is bounded. */
 const COMPACT_BYTES = 8 * 2 ** 20;
 
+/** Node's own `recursive` never returns if a parent exists but takes no children, as one that was deleted. */
+function makeFolder(path: string): void {
+  const parent = dirname(path);
+  if (parent !== path && !existsSync(parent)) makeFolder(parent);
+  try {
+    mkdirSync(path);
+  } catch (error) {
+    if (!statSync(path, { throwIfNoEntry: false })?.isDirectory()) throw error;
+  }
+}
+
 /** What a soak has finished: in memory, and in a folder if it has one. */
 export class SoakState {
   readonly done = new Ranges();
@@ -26,7 +37,7 @@ export class SoakState {
   async open(folder: string, plan: Plan, onWarning?: (message: string) => void): Promise<void> {
     let lock: Lock | undefined;
     try {
-      mkdirSync(folder, { recursive: true });
+      makeFolder(folder);
       lock = new Lock(folder);
       const journal = new Journal(join(folder, 'journal'));
       const header = await this.load(journal, plan, onWarning);

@@ -1,16 +1,9 @@
 import { describe, expect, test } from 'vitest';
 import { deriveSeed } from '../../host/kernel/random.js';
 import { parseScenario } from '../../host/scenario/index.js';
+import { VIOLATION_WORDS } from '../../host/scenario/violations.js';
 import { busOf, play } from './links.js';
 
-const VIOLATIONS = [
-  'sopSpacing',
-  'eopWithoutData',
-  'payloadWithoutData',
-  'dip4Idle',
-  'reservedWord',
-  'nonZeroAddress',
-];
 /** Each fault, and a count that shows it at work. */
 const FAULTS = [
   [{ kind: 'bitError', lanes: 5 }, 'dip4Errors'],
@@ -27,7 +20,7 @@ const FAULTS = [
   [{ kind: 'stall', duration: '10us' }, 'queuePeakBytes'],
   [{ kind: 'sourceReset' }, 'resyncs'],
   [{ kind: 'sinkReset' }, 'resyncs'],
-  ...VIOLATIONS.map((kind) => [{ kind }, kind]),
+  ...Object.keys(VIOLATION_WORDS).map((kind) => [{ kind }, kind]),
 ];
 
 function expectAccounted({ failures, totals, errors, pair }) {

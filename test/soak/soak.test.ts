@@ -68,7 +68,7 @@ describe('epochs', () => {
 
 describe('state', () => {
   test('an interrupted soak resumes where it was', async () => {
-    const state = scratchFolder();
+    const state = join(scratchFolder(), 'not', 'there', 'yet');
     const stopper = new AbortController();
     const onProgress = ({ epochsDone }) => epochsDone === 4 && stopper.abort();
     const first = await soakHere(SCENARIO, { state, signal: stopper.signal, onProgress });
