@@ -1,5 +1,6 @@
 // What `import 'spi42'` gives in Node.
 
+export * from './index.js';
 export { formatHtml, type HtmlOptions } from './report/html/index.js';
 export type { Replay, SoakProgress, SoakResult } from './report/soak-result.js';
 export { formatSweepCsv } from './report/sweep-csv.js';

@@ -38,3 +38,15 @@ export function phyRead(phy: Phy, reading: PhyReading, lane: i32, now: f64): f64
       return phy.outsideAt.at(lane) === NEVER ? Infinity : f64(phy.outsideAt.at(lane));
   }
 }
+
+export function phySetRequest(phy: Phy, level: bool, now: f64): void {
+  phy.setRequest(level, i64(now));
+}
+
+export function phySetHalt(phy: Phy, level: bool): void {
+  phy.tracker.halted = level;
+}
+
+export function phySurvey(phy: Phy, now: f64): void {
+  phy.survey(i64(now));
+}

@@ -38,6 +38,26 @@ interface PairExports {
 interface PhyExports {
   phyCreate(settings: number): number;
   phyRead(phy: number, reading: number, lane: number, now: number): number;
+  phySetRequest(phy: number, level: number, now: number): void;
+  phySetHalt(phy: number, level: number): void;
+  phySurvey(phy: number, now: number): void;
 }
 
-export interface KernelExports extends BaseExports, PhyExports, PairExports {}
+interface TestBenchExports {
+  designCreate(source: number, sink: number, phy: number): number;
+  designTick(design: number, rDat: number, tStat: number, inputs: number): number;
+  designPins(design: number): number;
+  stimulusAddData(sum: number, word: number): number;
+  stimulusDip4(sum: number, control: number): number;
+  stimulusCreateStatus(settings: number): number;
+  stimulusSetStatus(sender: number, channel: number, status: number): void;
+  stimulusNextStatus(sender: number, inFrame: number, spoilDip2: number): number;
+  monitorCreateData(settings: number): number;
+  monitorTakeWord(monitor: number, word: number, enabled: number, aligned: number): number;
+  monitorPiece(monitor: number, field: number): number;
+  monitorReleasePiece(monitor: number): void;
+  monitorCreateStatus(settings: number): number;
+  monitorTakeStatus(receiver: number, symbol: number, enabled: number, now: number): number;
+}
+
+export interface KernelExports extends BaseExports, PhyExports, TestBenchExports, PairExports {}

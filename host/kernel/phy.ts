@@ -90,6 +90,18 @@ export class Phy {
     return this.kernel.call.phyRead(this.address, reading, lane, this.now());
   }
 
+  setRequest(level: boolean): void {
+    this.kernel.call.phySetRequest(this.address, Number(level), this.now());
+  }
+
+  setHalt(level: boolean): void {
+    this.kernel.call.phySetHalt(this.address, Number(level));
+  }
+
+  survey(): void {
+    this.kernel.call.phySurvey(this.address, this.now());
+  }
+
   /** Why the last attempt that ended failed, if it did. */
   get failure(): { reason: AlignmentFailure; lanes: number[] } | null {
     const reason = FAILURES.get(this.read(PhyReading.Failure)) ?? 'none';

@@ -1,0 +1,131 @@
+// The design under test with the monitors on its pins. It moves one cycle for each word on RDat.
+import { Status } from '../../assembly/abi/reports.js';
+import { DesignInput, DesignPin } from '../../assembly/abi/testbench.js';
+import { DpaPorts } from '../api/dpa-ports.js';
+import { encodeSink, encodeSource } from '../kernel/encode.js';
+import { takeEvents } from '../kernel/events.js';
+import { Kernel } from '../kernel/loader.js';
+import { Phy } from '../kernel/phy.js';
+import { ALL_DATA_LINES } from '../scenario/limits.js';
+import { DataMonitor } from './data-monitor.js';
+import { MessageLog } from './messages.js';
+import type { BenchSettings } from './options.js';
+import { StatusLoop } from './status.js';
+import { TrainingMonitor } from './training-monitor.js';
+
+/** Levels that a test case may change at any time. */
+export interface BenchSignals {
+  snkEn: boolean;
+  srcEn: boolean;
+  idleRequest: boolean;
+  trainingRequest: boolean;
+  /** The Sink sends wrong DIP-2 on RStat. */
+  snkDip2ErrRequest: boolean;
+  /** The test bench sends wrong DIP-2 on TStat. */
+  dip2Request: boolean;
+  /** The test bench sends wrong DIP-4 on RDat, except in training patterns. */
+  dip4Request: boolean;
+}
+
+/** Functions that stand on the wires between the test bench and the design. Words have Ctl in bit 16. */
+export type Tamper = Partial<
+  Record<'rDat' | 'tDat' | 'rStat' | 'tStat', (value: number, cycle: number) => number>
+>;
+
+export const RESTING_SIGNALS: Readonly<BenchSignals> = {
+  snkEn: true,
+  srcEn: true,
+  idleRequest: false,
+  trainingRequest: false,
+  snkDip2ErrRequest: false,
+  dip2Request: false,
+  dip4Request: false,
+};
+
+export class Harness {
+  readonly kernel = new Kernel();
+  readonly log = new MessageLog();
+  // Sealed, so that a misspelt name is an error.
+  readonly signals: BenchSignals = Object.seal({ ...RESTING_SIGNALS });
+  readonly tamper: Tamper = Object.seal({
+    rDat: undefined,
+    tDat: undefined,
+    rStat: undefined,
+    tStat: undefined,
+  });
+  readonly data: DataMonitor;
+  readonly status: StatusLoop;
+  readonly dpa: DpaPorts | undefined;
+  now = 0;
+  private pins = 0;
+  private readonly training: TrainingMonitor;
+  private readonly design: number;
+  private readonly statusCycles: number;
+  private overflowedAt = -Infinity;
+
+  constructor(settings: BenchSettings) {
+    const { kernel, log } = this;
+    const { config } = settings;
+    const phy = config.phy && new Phy(kernel, config.phy, config.seed, () => this.now);
+    const [source, sink] = [kernel.store(encodeSource(config.source)), kernel.store(encodeSink(config.sink))];
+    this.design = kernel.call.designCreate(source, sink, phy?.address ?? 0);
+    this.dpa = phy?.config.alignment === 'dynamic' ? new DpaPorts(phy) : undefined;
+    this.data = new DataMonitor(kernel, settings, log);
+    this.training = new TrainingMonitor(config.source, log);
+    this.status = new StatusLoop(kernel, config, log);
+    this.statusCycles = config.sink.statusCycles;
+  }
+
+  shows(pin: DesignPin): boolean {
+    return (this.pins & pin) !== 0;
+  }
+
+  drive(rDat: number): void {
+    const { kernel, signals, data, status, now } = this;
+    const isStatusEdge = now % this.statusCycles === 0;
+    const tStat = isStatusEdge
+      ? this.carry('tStat', status.nextTStat(data.isTrained, signals.dip2Request)) & DesignPin.RStat
+      : Status.Framing;
+    const sent = kernel.call.designTick(this.design, this.carry('rDat', rDat), tStat, this.inputs());
+    this.pins = kernel.call.designPins(this.design);
+    this.noteEvents();
+
+    const tDat = this.carry('tDat', sent);
+    data.rDat.take(rDat, signals.snkEn, this.dpa?.phaseAlignComplete);
+    data.tDat.take(tDat);
+    this.training.take(tDat, signals, this.shows(DesignPin.SrcInFrame), now);
+    status.watch(this.pins, signals.snkDip2ErrRequest, now);
+    if (isStatusEdge) {
+      const rStat = this.carry('rStat', this.pins & DesignPin.RStat) & DesignPin.RStat;
+      status.takeRStat(rStat, this.shows(DesignPin.RStatValid), now);
+    }
+    this.now++;
+  }
+
+  private carry(bus: keyof Tamper, value: number): number {
+    return (this.tamper[bus]?.(value, this.now) ?? value) & ALL_DATA_LINES;
+  }
+
+  private inputs(): number {
+    const { snkEn, srcEn, idleRequest, trainingRequest, snkDip2ErrRequest } = this.signals;
+    return (
+      (snkEn ? DesignInput.SnkEn : 0) |
+      (srcEn ? DesignInput.SrcEn : 0) |
+      (idleRequest ? DesignInput.IdleRequest : 0) |
+      (trainingRequest ? DesignInput.TrainingRequest : 0) |
+      (snkDip2ErrRequest ? DesignInput.SnkDip2ErrRequest : 0)
+    );
+  }
+
+  private noteEvents(): void {
+    for (const { type, cycle } of takeEvents(this.kernel)) {
+      if (type === 'sinkOutOfFrame')
+        this.log.raise(type, cycle, 'the Sink has lost frame, and passes nothing on until it has trained');
+      if (type !== 'overflow') continue;
+      // One message for a whole spell of overflow.
+      if (cycle - this.overflowedAt > this.status.settlingCycles)
+        this.log.raise(type, cycle, "the Sink's FIFO is full and drops data, so TDat will differ from RDat");
+      this.overflowedAt = cycle;
+    }
+  }
+}
