@@ -1,4 +1,6 @@
 export * from './base/exports';
 export * from './pair/exports';
 export * from './phy/exports';
+export * from './pins/exports';
+export * from './receive/exports';
 export * from './testbench/exports';

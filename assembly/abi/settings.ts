@@ -21,6 +21,7 @@ export enum CoreSetting {
   FifoAFMode,
   NumDip4Errors,
   NumTrainSequences,
+  RsClkPhase,
 
   CalendarM,
   CalendarLength,

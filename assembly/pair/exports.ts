@@ -82,20 +82,8 @@ export function pairSettle(pair: Pair): void {
   pair.assembler.checker.writeOff(pair.now);
 }
 
-export function pairDeliveryCount(pair: Pair): i32 {
-  const deliveries = pair.assembler.deliveries;
-  return deliveries ? deliveries.length : 0;
-}
-
-/** Returns the address of the rows. They, and the bytes, stay as they are until `pairReleaseDeliveries`. */
 export function pairDeliveries(pair: Pair): usize {
-  const deliveries = pair.assembler.deliveries;
-  return deliveries ? changetype<usize>(deliveries.rows) : 0;
-}
-
-export function pairReleaseDeliveries(pair: Pair): void {
-  const deliveries = pair.assembler.deliveries;
-  if (deliveries) deliveries.release();
+  return changetype<usize>(pair.assembler.deliveries);
 }
 
 export function pairSetTracing(pair: Pair, on: bool): void {

@@ -28,9 +28,10 @@ export class Assembler {
   buffersAll: bool;
   private sent: SendQueues;
 
-  static create(sent: SendQueues): Assembler {
+  /** Without `sent` there is no checker, and `buffersAll` and `deliveries` must be set. */
+  static create(sent: SendQueues | null): Assembler {
     const assembler = Arena.make<Assembler>();
-    assembler.sent = sent;
+    if (sent) assembler.sent = sent;
     assembler.arrivals = Records.make<Arrival>(MAX_CHANNELS);
     for (let i = 0; i < MAX_CHANNELS; i++) assembler.arrivals.at(i).channel = i;
     return assembler;
@@ -105,11 +106,13 @@ export class Assembler {
 
   private complete(arrival: Arrival, now: i64): void {
     const checker = this.checker;
-    const intact = checker.judge(arrival, now);
     const deliveries = this.deliveries;
-    this.stir(now, arrival.bytes, arrival.channel, intact ? checker.identity : arrival.checksum);
-    if (deliveries) deliveries.add(arrival, checker.sentAt, now, checker.tag, intact);
-    else Pool.give(arrival.buffer, arrival.capacity);
+    if (changetype<usize>(checker) !== 0) {
+      const intact = checker.judge(arrival, now);
+      this.stir(now, arrival.bytes, arrival.channel, intact ? checker.identity : arrival.checksum);
+      if (deliveries) deliveries.add(arrival, checker.sentAt, now, checker.tag, intact);
+      else Pool.give(arrival.buffer, arrival.capacity);
+    } else if (deliveries) deliveries.add(arrival, arrival.startedAt, now, 0, false);
     arrival.buffer = 0;
     arrival.capacity = 0;
     arrival.bytes = 0;

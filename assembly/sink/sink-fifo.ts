@@ -27,6 +27,8 @@ export class SinkFifo {
   /** Beats of the oldest piece that have been read. */
   beatsRead: i32;
   almostFull: bool;
+  /** For an analyser, which must not lose what the core would. */
+  keepsUpWithSops: bool;
   private partialBursts: bool;
   private droppingBurst: bool;
   private fullLevel: i32;
@@ -78,7 +80,7 @@ export class SinkFifo {
     this.nextFlags = flags;
     this.burstWords = 0;
     this.droppingBurst = false;
-    if (!(flags & Flag.Sop)) return;
+    if (!(flags & Flag.Sop) || this.keepsUpWithSops) return;
     if (this.sopsDoneAt - (now - 1) > SOP_BACKLOG_CYCLES) this.droppingBurst = true;
     else this.sopsDoneAt = max(this.sopsDoneAt, now - 1) + MIN_SOP_SPACING;
   }

@@ -116,6 +116,25 @@ export class Sink {
     else if (this.state === SinkState.Reset) this.state = SinkState.Hunt;
   }
 
+  /** The word last taken was lost to an overflow. */
+  get isDropping(): bool {
+    return this.inBurst && this.fifo.piece === null;
+  }
+
+  /** Goes in frame in the middle of a stream, and takes on trust what came before this control word, the next one. */
+  join(word: u32): void {
+    this.reset();
+    this.state = SinkState.SyncTrain;
+    this.afterData = true;
+    while (Dip4.code(this.sum, word) !== (word & DIP4_BITS)) this.sum++;
+  }
+
+  /** The stream is cut off here. */
+  leave(): void {
+    if (this.inBurst) this.fifo.closePiece(0, 0, this.now);
+    this.inBurst = false;
+  }
+
   holdFifoInReset(held: bool): void {
     this.fifoInReset = held;
     if (!held) return;

@@ -26,6 +26,11 @@ export class Dip4 {
     return (((sum * 0x11) >> 1) ^ (word >> 12) ^ (word >> 8) ^ (word >> 4) ^ 15) & 15;
   }
 
+  /** One word of the sum as a design makes it that has the rotation the wrong way round. */
+  @inline static addRotatingLeft(sum: u32, word: u32): u32 {
+    return (Dip4.turn(sum, 3) ^ (word >> 12) ^ (word >> 8) ^ (word >> 4) ^ word) & 15;
+  }
+
   @inline private static turn(sum: u32, turns: i32): u32 {
     return ((sum * 0x11) >> (turns & 3)) & 15;
   }

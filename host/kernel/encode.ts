@@ -56,6 +56,7 @@ export function encodeSink(sink: SinkConfig): number[] {
     [CoreSetting.FifoAFMode]: sink.fifoAFMode,
     [CoreSetting.NumDip4Errors]: sink.numDip4Errors,
     [CoreSetting.NumTrainSequences]: sink.numTrainSequences,
+    [CoreSetting.RsClkPhase]: sink.rsClkPhase,
   });
 }
 

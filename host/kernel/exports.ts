@@ -6,6 +6,10 @@ interface BaseExports {
   memoryInUse(): number;
   eventEntries(): number;
   takeEvents(): number;
+  logEvents(): void;
+  deliveryCount(deliveries: number): number;
+  deliveryRows(deliveries: number): number;
+  releaseDeliveries(deliveries: number): void;
 }
 
 interface PairExports {
@@ -22,9 +26,7 @@ interface PairExports {
   pairInject(pair: number, fault: number): number;
   pairEndFaults(pair: number): void;
   pairSettle(pair: number): void;
-  pairDeliveryCount(pair: number): number;
   pairDeliveries(pair: number): number;
-  pairReleaseDeliveries(pair: number): void;
   pairSetTracing(pair: number, on: number): void;
   pairTrace(pair: number): number;
   pairCounter(pair: number, counter: number): number;
@@ -60,4 +62,24 @@ interface TestBenchExports {
   monitorTakeStatus(receiver: number, symbol: number, enabled: number, now: number): number;
 }
 
-export interface KernelExports extends BaseExports, PhyExports, TestBenchExports, PairExports {}
+interface PinExports {
+  sourceCreate(settings: number): number;
+  sourcePins(core: number): number;
+  sourceStep(core: number): number;
+  sourceClockAxi(core: number): void;
+  sinkCreate(settings: number): number;
+  sinkPins(core: number): number;
+  sinkStep(core: number): number;
+  sinkClockAxi(core: number): void;
+  sinkState(core: number): number;
+  decoderCreate(settings: number): number;
+  decoderWords(decoder: number): number;
+  decoderTake(decoder: number, count: number): void;
+  decoderLeave(decoder: number): void;
+  decoderDeliveries(decoder: number): number;
+  decoderFitsOppositeRotation(decoder: number): number;
+  receiverCreate(settings: number): number;
+  receiverTake(receiver: number, symbol: number, now: number): void;
+}
+
+export interface KernelExports extends BaseExports, PinExports, PhyExports, TestBenchExports, PairExports {}

@@ -1,6 +1,6 @@
 import { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
 import { MAX_FAULT_WORDS, MAX_LINE_FAULTS } from '../../assembly/abi/limits.js';
-import { PacketField, Reading } from '../../assembly/abi/reports.js';
+import { Reading } from '../../assembly/abi/reports.js';
 import { FaultSetting, Until } from '../../assembly/abi/settings.js';
 import { InputError } from '../errors.js';
 import type { FaultConfig, LinkConfig } from './config.js';
@@ -9,16 +9,9 @@ import { takeEvents } from './events.js';
 import { FaultTimeline, type TimelineState } from './fault-timeline.js';
 import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
+import { PacketQueue } from './packets.js';
 import { Phy } from './phy.js';
-import type {
-  ChannelCounters,
-  Counters,
-  LatencyBins,
-  Levels,
-  Observers,
-  PacketView,
-  Probe,
-} from './readings.js';
+import type { ChannelCounters, Counters, LatencyBins, Levels, Observers, Probe } from './readings.js';
 
 const COUNTERS = namesOf<keyof Counters>(Counter);
 const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
@@ -42,7 +35,7 @@ export class Pair {
   readonly #faultSlots: number;
   readonly #timeline: FaultTimeline;
   readonly #observers: Observers;
-  readonly #view: PacketView;
+  readonly #packets: PacketQueue;
   #now = 0;
   #isTracing = true;
 
@@ -61,17 +54,7 @@ export class Pair {
     this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);
     this.#timeline = new FaultTimeline(config.faults, config.seed);
     this.#observers = observers;
-    this.#view = {
-      channel: 0,
-      flags: 0,
-      sentAt: 0,
-      receivedAt: 0,
-      tag: 0,
-      isIntact: false,
-      memory: kernel.bytes,
-      offset: 0,
-      length: 0,
-    };
+    this.#packets = new PacketQueue(kernel, this.#call.pairDeliveries(this.#pair));
   }
 
   get now(): number {
@@ -263,30 +246,6 @@ export class Pair {
       );
     }
     if (onEvent) for (const event of takeEvents(this.#kernel)) onEvent(event);
-    if (onPacket) this.#reportPackets(onPacket);
-  }
-
-  #reportPackets(onPacket: (packet: PacketView) => void): void {
-    const count = this.#call.pairDeliveryCount(this.#pair);
-    if (count === 0) return;
-    const rows = this.#kernel.doubles;
-    const view = this.#view;
-    const first = this.#call.pairDeliveries(this.#pair) / 8;
-    view.memory = this.#kernel.bytes;
-    try {
-      for (let row = first; row < first + count * PacketField.Count; row += PacketField.Count) {
-        view.channel = (rows[row + PacketField.Channel] as number) | 0;
-        view.flags = (rows[row + PacketField.Flags] as number) | 0;
-        view.sentAt = rows[row + PacketField.SentAt] as number;
-        view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
-        view.tag = rows[row + PacketField.Tag] as number;
-        view.isIntact = rows[row + PacketField.Intact] !== 0;
-        view.offset = (rows[row + PacketField.Address] as number) >>> 0;
-        view.length = (rows[row + PacketField.Length] as number) | 0;
-        onPacket(view);
-      }
-    } finally {
-      this.#call.pairReleaseDeliveries(this.#pair);
-    }
+    if (onPacket) this.#packets.take(onPacket);
   }
 }
