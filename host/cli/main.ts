@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
 import { registerCalendar } from './commands/calendar.js';
+import { registerDecode } from './commands/decode.js';
 import { registerInit } from './commands/init.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
@@ -22,6 +23,7 @@ const program = new Command('spi42')
   .exitOverride();
 
 registerRun(program);
+registerDecode(program);
 registerSoak(program);
 registerSweep(program);
 registerWorker(program);
