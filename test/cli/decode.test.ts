@@ -77,14 +77,14 @@ test('parity that fits only the opposite rotation is named, and other damage is 
 test('the status bus of a waveform is checked, with its frame measured', () => {
   const flags = ['--channels', '5', '--packets', '20', '--size', '90'];
   const findings = (...more) => {
-    spi42(['run', ...flags, '--vcd', file('link.vcd'), ...more]);
+    expect(spi42(['run', ...flags, '--vcd', file('link.vcd'), ...more]).status).toBe(0);
     return spi42(['decode', file('link.vcd'), '--quiet']);
   };
   expect(findings()).toMatchObject({
     status: 0,
     stdout: expect.stringContaining('20 packets, 1,800 bytes; status frames of 5'),
   });
-  expect(findings('--set', 'faults.events=[{kind: dip2Error, at: 600}]')).toMatchObject({
+  expect(findings('--set', 'faults.events=[{kind: dip2, at: 600}]')).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/status +dip2Error: .*\n.*\nFAIL +1 finding/),
   });
@@ -98,7 +98,7 @@ test.skipIf(lacks('tshark'))('the packets can be written as a capture', () => {
 
 test.each([
   ['', /no bus words|empty/],
-  ['1000F\nhello\n', /line 2/],
+  ['1000F\nhello\n', /input:2: /],
 ])('what is no trace exits 2', (input, message) => {
   expect(spi42(['decode', '-'], input)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
