@@ -3,17 +3,15 @@ import { InputError } from '../errors.js';
 import type { SinkConfig, SourceConfig } from '../kernel/config.js';
 import { Core } from '../kernel/core.js';
 import type { LinkEvent } from '../kernel/readings.js';
-import { defineSignals, requireBits, type Signal, type Signals } from './signals.js';
+import { requireBits, requireWhole } from './checks.js';
+import { defineSignals, type Signal, type Signals } from './signals.js';
 
 /** More edges than any transfer takes on a port that is free. */
 const PATIENCE_EDGES = 16;
 const MAX_STEP_CYCLES = 2 ** 26;
 
 export function requireCycles(cycles: number): void {
-  if (Number.isInteger(cycles) && cycles >= 0 && cycles <= MAX_STEP_CYCLES) return;
-  throw new InputError(
-    `${String(cycles)} is no count of cycles; allowed: a whole number from 0 to ${MAX_STEP_CYCLES}`,
-  );
+  requireWhole(cycles, 0, MAX_STEP_CYCLES, 'cycles');
 }
 
 /** What `Source` and `Sink` share: time, events and the AXI4-Lite port. */

@@ -2,6 +2,7 @@
 import { Pin } from '../../assembly/abi/pins.js';
 import { InputError } from '../errors.js';
 import type { Core } from '../kernel/core.js';
+import { requireBits } from './checks.js';
 
 export interface Signal<Value, Direction extends 'in' | 'out'> {
   readonly direction: Direction;
@@ -20,13 +21,6 @@ type Going<Table, Direction> = {
 export type Signals<Table> = { -readonly [Name in Going<Table, 'in'>]: ValueOf<Table[Name]> } & {
   readonly [Name in Going<Table, 'out'>]: ValueOf<Table[Name]>;
 };
-
-export function requireBits(value: number, bits: number, name: string): void {
-  if (Number.isInteger(value) && value >= 0 && value < 2 ** bits) return;
-  throw new InputError(
-    `${name}: ${String(value)} is not valid; allowed: a whole number from 0 to ${2 ** bits - 1}`,
-  );
-}
 
 export function bit<Direction extends 'in' | 'out'>(
   direction: Direction,

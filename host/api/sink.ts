@@ -1,8 +1,9 @@
 import { Edge, Pin } from '../../assembly/abi/pins.js';
 import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import type { SinkBeat } from './beat.js';
+import { requireBits } from './checks.js';
 import { CoreBase, requireCycles } from './core-base.js';
-import { axiLite, bit, bus, requireBits, tdata } from './signals.js';
+import { axiLite, bit, bus, tdata } from './signals.js';
 
 const STATES = ['reset', 'hunt', 'syncWait', 'syncData', 'syncTrain'] as const;
 

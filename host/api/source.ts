@@ -4,8 +4,9 @@ import { InputError } from '../errors.js';
 import type { Core } from '../kernel/core.js';
 import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import { type Beat, beatsOf } from './beat.js';
+import { requireBits } from './checks.js';
 import { CoreBase, requireCycles } from './core-base.js';
-import { axiLite, bit, bus, requireBits, type Signal, tdata } from './signals.js';
+import { axiLite, bit, bus, type Signal, tdata } from './signals.js';
 
 /** In a block of bus words: the Source was not driving the lines. */
 export const HIGH_IMPEDANCE = 0x20000;

@@ -9,6 +9,7 @@ import { registerInit } from './commands/init.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
 import { registerSchema } from './commands/schema.js';
+import { registerServe } from './commands/serve.js';
 import { registerSoak } from './commands/soak.js';
 import { registerSweep } from './commands/sweep.js';
 import { registerWorker } from './commands/worker.js';
@@ -24,6 +25,7 @@ const program = new Command('spi42')
 
 registerRun(program);
 registerDecode(program);
+registerServe(program);
 registerSoak(program);
 registerSweep(program);
 registerWorker(program);

@@ -1,0 +1,246 @@
+import { MAX_PACKET_BYTES, SINK_DELAY_CYCLES, SOURCE_DELAY_CYCLES } from '../../assembly/abi/limits.js';
+import { InputError } from '../errors.js';
+import type { LinkConfig } from '../kernel/config.js';
+import { Pair, type PairSnapshot } from '../kernel/pair.js';
+import { deriveSeed } from '../kernel/random.js';
+import type { ChannelCounters, Counters, Levels, LinkEvent } from '../kernel/readings.js';
+import { resolveFault } from '../scenario/faults.js';
+import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
+import { parseValues } from '../scenario/parse.js';
+import type { FaultEvent } from '../scenario/schema-traffic.js';
+import { copyBytes, PacketBatch } from './batch.js';
+import { requireWhole } from './checks.js';
+import type { ReceivedPacket } from './inbox.js';
+import { Mailroom } from './mailroom.js';
+
+/** A scenario's fault event, without a time. */
+export type Fault = Omit<FaultEvent, 'at' | 'every' | 'random'>;
+
+/** Opaque. It is good for a link with the same options, in the same process. */
+export interface LinkSnapshot {
+  readonly now: number;
+}
+
+const MAX_CYCLE = 2 ** 52;
+const PICOSECONDS_A_SECOND = 10n ** 12n;
+/** The shortest packet is a control word and a data word, and the word after them ends it. */
+const HOP_CYCLES = SOURCE_DELAY_CYCLES + 2 + SINK_DELAY_CYCLES;
+
+const snapshots = new WeakMap<LinkSnapshot, { config: string; pair: PairSnapshot; mail: Mailroom }>();
+
+/** One direction of an SPI-4.2 link, from send queues to receive queues. The caller owns time. */
+export class Link {
+  readonly channels: number;
+  /** Bus cycles a second. */
+  readonly rate: number;
+  /** No packet arrives sooner than this many cycles after it is sent. */
+  readonly minLatency: number;
+  /** What each channel's send queue holds. A packet counts as at least 64 bytes. */
+  readonly sendQueueBytes: number;
+  readonly #config: LinkConfig;
+  readonly #pair: Pair;
+  #mail = new Mailroom();
+
+  /** Takes a scenario, in which flags' names such as `channels` may stand at the top. Its traffic is not used. */
+  constructor(options: ScenarioOptions = {}) {
+    const { config, rate } = resolvePair(parseScenario(options));
+    this.#config = { ...config, streams: [] };
+    this.channels = config.channels;
+    this.rate = rate;
+    this.minLatency = (config.topology === 'loopback' ? 2 : 1) * HOP_CYCLES;
+    this.sendQueueBytes = config.scheduler.sendQueueBytes;
+    this.#pair = new Pair(this.#config, {
+      onPacket: (packet) => this.#mail.addPacket(packet),
+      onEvent: (event) => this.#mail.addEvent(event),
+    });
+  }
+
+  /** Bus cycles so far. */
+  get now(): number {
+    return this.#pair.now;
+  }
+
+  /** Advancing to an earlier time than this gives no packet and no event. Infinity if only the caller can cause one. */
+  get nextEventAt(): number {
+    return this.#pair.nextEventAt() + 1;
+  }
+
+  /** Both cores are in frame. */
+  get inFrame(): boolean {
+    return this.#pair.inFrame;
+  }
+
+  /** No queue or FIFO of the link holds anything. */
+  get isEmpty(): boolean {
+    return this.#pair.drained;
+  }
+
+  /** Packets that `receive` would give. */
+  get waiting(): number {
+    return this.#mail.inbox.count;
+  }
+
+  advance(cycles: number): void {
+    requireWhole(cycles, 0, MAX_CYCLE - this.now, 'cycles');
+    this.#pair.advanceTo(this.now + cycles);
+  }
+
+  advanceTo(cycle: number): void {
+    requireWhole(cycle, this.now, MAX_CYCLE, 'cycle');
+    this.#pair.advanceTo(cycle);
+  }
+
+  /** Whether `send` would take a packet of this length. */
+  canSend(channel: number, length: number): boolean {
+    this.#checkPacket(channel, length);
+    return !this.#mail.isFull && this.#pair.hasRoom(channel, length);
+  }
+
+  /** Copies a packet into the channel's send queue. False if that is full. */
+  send(channel: number, data: Uint8Array, tag = 0): boolean {
+    if (!(data instanceof Uint8Array)) throw new InputError("a packet's data must be a Uint8Array");
+    if (typeof tag !== 'number') throw new InputError("a packet's tag must be a number");
+    this.#checkPacket(channel, data.length);
+    return !this.#mail.isFull && this.#pair.send(channel, data, tag);
+  }
+
+  /** Sends the batch's packets from `first` on, until one is refused. Returns its index, or `batch.count`. */
+  sendBatch(batch: PacketBatch, first = 0): number {
+    this.#checkBatch(batch, first);
+    if (this.#mail.isFull) return first;
+    const { channels, lengths, offsets, tags, count } = batch;
+    const from = new DataView(batch.bytes.buffer);
+    const pair = this.#pair;
+    let memory = pair.memory;
+    let to = new DataView(memory.buffer);
+    for (let index = first; index < count; index++) {
+      const length = lengths[index] as number;
+      const address = pair.reserve(channels[index] as number, length, tags[index]);
+      if (address === 0) return index;
+      // The kernel's memory has grown, which empties the old view.
+      if (memory.length === 0) {
+        memory = pair.memory;
+        to = new DataView(memory.buffer);
+      }
+      copyBytes(to, address, from, offsets[index] as number, length);
+    }
+    return count;
+  }
+
+  /** Takes the packets that have arrived, oldest first. */
+  receive(most = Number.MAX_SAFE_INTEGER): ReceivedPacket[] {
+    requireWhole(most, 0, Number.MAX_SAFE_INTEGER, 'most');
+    return this.#mail.inbox.take(most);
+  }
+
+  /** Replaces the batch's contents with as many arrived packets as fit, and returns their count. */
+  receiveBatch(batch: PacketBatch): number {
+    if (!(batch instanceof PacketBatch)) throw new InputError('a batch must be a PacketBatch');
+    const { inbox } = this.#mail;
+    if (inbox.count > 0 && inbox.nextLength > batch.bytes.length) {
+      throw new InputError(
+        `the next packet has ${inbox.nextLength} bytes, and the batch holds ${batch.bytes.length}`,
+      );
+    }
+    inbox.takeInto(batch);
+    return batch.count;
+  }
+
+  /** Stops the channel's receive queue, so that it fills and pushes back. What reaches it waits for `resume`. */
+  pause(channel: number): void {
+    this.#checkChannel(channel);
+    this.#pair.pause(channel, true);
+    this.#mail.hold(channel);
+  }
+
+  resume(channel: number): void {
+    this.#checkChannel(channel);
+    this.#pair.pause(channel, false);
+    this.#mail.release(channel);
+  }
+
+  /** Starts a fault with the next cycle. */
+  inject(fault: Fault): void {
+    const timed = ['at', 'every', 'random'].find((key) => key in Object(fault));
+    if (timed) throw new InputError(`inject starts a fault now, so it takes no \`${timed}\``);
+    const [event] = parseValues({ faults: { events: [fault] } }).faults.events as [FaultEvent];
+    const { channels, rate } = this;
+    const seed = deriveSeed(this.#config.seed, this.now, this.counters().faultsInjected);
+    const context = { rate, channels, seed, statusCycles: this.#config.sink.statusCycles };
+    for (const part of resolveFault(event, context, ['fault'])) this.#pair.inject(part);
+  }
+
+  /** Changes of frame and errors since the last call, in order of time. At least the latest 65,536 are kept. */
+  takeEvents(): LinkEvent[] {
+    return this.#mail.takeEvents();
+  }
+
+  counters(): Counters {
+    return this.#pair.counters();
+  }
+
+  channelCounters(channel: number): ChannelCounters {
+    this.#checkChannel(channel);
+    return this.#pair.channelCounters(channel);
+  }
+
+  levels(): Levels {
+    return this.#pair.levels();
+  }
+
+  /** The first whole picosecond of a cycle. */
+  toPicoseconds(cycle: number): bigint {
+    requireWhole(cycle, 0, MAX_CYCLE, 'cycle');
+    const rate = BigInt(this.rate);
+    return (BigInt(cycle) * PICOSECONDS_A_SECOND + rate - 1n) / rate;
+  }
+
+  /** The cycle in which a time falls. */
+  toCycles(picoseconds: bigint | number): number {
+    if (typeof picoseconds !== 'bigint' || picoseconds < 0n)
+      requireWhole(picoseconds as number, 0, Number.MAX_SAFE_INTEGER, 'picoseconds');
+    return Number((BigInt(picoseconds) * BigInt(this.rate)) / PICOSECONDS_A_SECOND);
+  }
+
+  snapshot(): LinkSnapshot {
+    const snapshot = Object.freeze({ now: this.now });
+    snapshots.set(snapshot, {
+      config: JSON.stringify(this.#config),
+      pair: this.#pair.snapshot(),
+      mail: this.#mail.clone(),
+    });
+    return snapshot;
+  }
+
+  /** Goes back, or forward, to a snapshot. One can be restored many times. */
+  restore(snapshot: LinkSnapshot): void {
+    const saved = snapshots.get(snapshot);
+    if (!saved) throw new InputError('restore takes what snapshot returned');
+    if (saved.config !== JSON.stringify(this.#config))
+      throw new InputError('the snapshot is of a link with other options');
+    this.#pair.restore(saved.pair);
+    this.#mail = saved.mail.clone();
+  }
+
+  #checkChannel(channel: number): void {
+    requireWhole(channel, 0, this.channels - 1, 'channel');
+  }
+
+  #checkPacket(channel: number, length: number): void {
+    this.#checkChannel(channel);
+    requireWhole(length, 1, MAX_PACKET_BYTES, "a packet's length");
+  }
+
+  /** All of it, so that a bad batch sends nothing. */
+  #checkBatch(batch: PacketBatch, first: number): void {
+    if (!(batch instanceof PacketBatch)) throw new InputError('a batch must be a PacketBatch');
+    const { channels, lengths, offsets, bytes, count } = batch;
+    requireWhole(count, 0, lengths.length, "a batch's count");
+    requireWhole(first, 0, count, 'first');
+    for (let index = first; index < count; index++) {
+      const length = lengths[index] as number;
+      this.#checkPacket(channels[index] as number, length);
+      requireWhole((offsets[index] as number) + length, 0, bytes.length, "a packet's end");
+    }
+  }
+}
