@@ -1,5 +1,6 @@
 // What tinybench times. Each workload emulates, or moves, `words` bus cycles a call.
 import { readFileSync } from 'node:fs';
+import { Link, PacketBatch } from '../host/index.js';
 import { Pair } from '../host/kernel/pair.js';
 import { parseScenario, resolvePair, type Settings } from '../host/scenario/index.js';
 import { ReferencePair } from '../test/reference/pair.js';
@@ -14,6 +15,7 @@ export interface Workload {
 
 const BUFFER_WORDS = 4096;
 const WORDS_A_CALL = 2 ** 22;
+const CYCLES_A_SMALL_PACKET = 33;
 const ENDLESS = { cycles: Infinity, packets: Infinity };
 
 function repeated(name: string, pass: () => unknown): Workload {
@@ -76,6 +78,26 @@ export function link(name: string, settings: Settings): Workload {
     if (!isSound) throw new Error(`${name}: the link harmed or delivered nothing`);
   };
   return { name, words: WORDS_A_CALL, run: () => pair.advanceTo(pair.now + WORDS_A_CALL), check };
+}
+
+/** 64-byte packets from JavaScript, through a link, and back. */
+export function batchApi(): Workload {
+  const link = new Link();
+  const [out, back] = [new PacketBatch(), new PacketBatch()];
+  while (out.add(out.count % link.channels, new Uint8Array(64).fill(out.count)));
+  const words = out.count * CYCLES_A_SMALL_PACKET;
+  let [sent, received] = [0, 0];
+  const run = (): void => {
+    sent += link.sendBatch(out);
+    link.advance(words);
+    while (link.receiveBatch(back) > 0) received += back.count;
+  };
+  const check = (): void => {
+    // Training takes 1.5% of the cycles, and the send queues hold the rest.
+    if (received < (0.97 * link.now) / CYCLES_A_SMALL_PACKET || received > sent)
+      throw new Error('the batches did not fill the link');
+  };
+  return { name: 'batch API: 64 B', words, run, check };
 }
 
 export const LINKS: Record<string, Settings> = {

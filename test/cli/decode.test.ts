@@ -84,7 +84,7 @@ test('the status bus of a waveform is checked, with its frame measured', () => {
     status: 0,
     stdout: expect.stringContaining('20 packets, 1,800 bytes; status frames of 5'),
   });
-  expect(findings('--set', 'faults.events=[{kind: dip2, at: 600}]')).toMatchObject({
+  expect(findings('--set', 'faults.events=[{kind: dip2, at: 600 cycles}]')).toMatchObject({
     status: 1,
     stdout: expect.stringMatching(/status +dip2Error: .*\n.*\nFAIL +1 finding/),
   });

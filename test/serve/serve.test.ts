@@ -1,0 +1,108 @@
+import { spawnSync } from 'node:child_process';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { Link } from '../../host/api/link.js';
+import { serve } from '../../host/serve/serve.js';
+import { runOptions } from '../laws/cases.js';
+
+const le = (value, bytes) =>
+  Array.from({ length: bytes }, (_, index) => Math.floor(value / 256 ** index) % 256);
+const sized = (bytes) => [...le(bytes.length, 4), ...bytes];
+const message = (...parts) => Buffer.from(sized(parts.flat()));
+const advance = (cycle) => [1, ...le(cycle, 8)];
+const send = (channel, tag, data) => [2, channel, ...le(tag, 4), ...sized(data)];
+const text = (string) => sized([...Buffer.from(string)]);
+const NEVER = new Array(8).fill(0xff);
+const [STEP, COUNTERS, SNAPSHOT, RESTORE] = [1, 2, 3, 4];
+
+async function replies(chunks, options = {}) {
+  const all = [];
+  for await (const reply of serve(new Link({ channels: 4, dataMaxT: 0, ...options }), chunks))
+    all.push(reply);
+  return all.slice(1);
+}
+const errorOf = (reply) => (reply[4] === 0xff ? reply.subarray(9).toString() : null);
+
+test('the command greets, steps and ends with its input, byte for byte as documented', () => {
+  const input = Buffer.concat([
+    message(STEP, advance(7000)),
+    message(STEP, send(2, 9, [0xab]), advance(8000)),
+  ]);
+  const { status, stdout } = spawnSync(
+    process.execPath,
+    ['dist/host/cli/main.js', 'serve', '--channels', '4', '--data-max-t', '0'],
+    { input },
+  );
+  const hello = message(
+    0x80,
+    le(1, 4),
+    le(700e6, 8),
+    le(4, 4),
+    le(100, 4),
+    le(131072, 4),
+    le(262144, 4),
+    le(2 ** 24, 4),
+  );
+  const packet = [2, 0, ...le(9, 4), ...le(7000, 8), ...le(7100, 8), ...sized([0xab])];
+  const last = message(0x81, le(8000, 8), NEVER, le(0, 4), le(1, 4), packet, le(0, 4));
+  expect([status, stdout.subarray(0, hello.length), stdout.subarray(-last.length)]).toEqual([0, hello, last]);
+  expect(stdout.includes(Buffer.from([...le(60, 8), ...text('sinkInFrame')]))).toBe(true);
+});
+
+test('refused sends are listed, a paused channel waits, and faults and snapshots work', async () => {
+  const big = new Array(100).fill(7);
+  const [refusing, , resumed, restored, counters] = await replies(
+    [
+      message(
+        STEP,
+        [3, 1],
+        [5, ...text('{"kind":"abort"}')],
+        send(1, 1, big),
+        send(1, 2, big),
+        advance(5000),
+      ),
+      message(SNAPSHOT, 7),
+      message(STEP, [4, 1], advance(6000)),
+      message(RESTORE, 7),
+      message(COUNTERS),
+    ],
+    { source: { sendQueueBytes: 150 } },
+  );
+  expect([...refusing.subarray(21, 33)]).toEqual([...le(1, 4), ...le(1, 4), ...le(0, 4)]);
+  expect([...resumed.subarray(25, 35)]).toEqual([...le(1, 4), 1, 1, ...le(1, 4)]);
+  expect(restored).toEqual(message(0x83, le(5000, 8)));
+  expect(JSON.parse(counters.subarray(9).toString()).channels[1]).toMatchObject({
+    packetsSent: 1,
+    packetsFlagged: 1,
+  });
+});
+
+test.each([
+  [message(), /ends inside a field/],
+  [message(9), /9 is no request/],
+  [message(STEP, advance(50), [7]), /7 is no operation/],
+  [message(STEP, advance(50), advance(40)), /cycle: 40/],
+  [message(STEP, advance(50), send(4, 0, [1])), /channel: 4/],
+  [message(STEP, [5, ...text('{')]), /JSON/],
+  [message(RESTORE, 1), /no snapshot/],
+  [Buffer.concat([Buffer.from(le(2 ** 24 + 1, 4)), Buffer.alloc(2 ** 24 + 1)]), /too long/],
+])('bad message %# gets an error, and changes nothing', async (bad, reason) => {
+  const [error, next] = await replies([bad.subarray(0, 3), bad.subarray(3), message(SNAPSHOT, 0)]);
+  expect([errorOf(error), next]).toEqual([expect.stringMatching(reason), message(0x83, le(0, 8))]);
+});
+
+test('any damage to a conversation gives replies, however it is cut into chunks', async () => {
+  const good = Buffer.concat([
+    message(STEP, send(1, 2, [1, 2, 3]), [3, 2], advance(900)),
+    message(COUNTERS),
+    message(SNAPSHOT, 0),
+  ]);
+  const place = fc.nat(good.length - 1);
+  const property = fc.asyncProperty(place, fc.nat(255), place, async (at, value, cut) => {
+    const damaged = Buffer.from(good).fill(value, at, at + 1);
+    const whole = await replies([damaged]);
+    expect(whole.length).toBeGreaterThan(0);
+    expect(await replies([damaged.subarray(0, cut), damaged.subarray(cut)])).toEqual(whole);
+  });
+  await fc.assert(property, runOptions(60));
+});
