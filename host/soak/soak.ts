@@ -9,6 +9,7 @@ import { type Executor, threadCount } from '../run/executor.js';
 import { measure } from '../run/measure.js';
 import { type ExecutorChoice, openExecutor } from '../run/open-executor.js';
 import { parseScenario } from '../scenario/parse.js';
+import { scenarioWarnings } from '../scenario/resolve.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { wallSecondsOf } from '../scenario/wall-time.js';
 import { Epochs } from './epochs.js';
@@ -71,7 +72,9 @@ async function finish(epochs: Epochs, options: SoakOptions): Promise<number> {
 export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {}): Promise<SoakResult> {
   const { wallTime } = options;
   const wallSeconds = wallTime === undefined ? Infinity : wallSecondsOf('wall time', wallTime);
-  const plan = new Plan(parseScenario(input), wallTime !== undefined, options.epoch);
+  const scenario = parseScenario(input);
+  for (const warning of scenarioWarnings(scenario)) options.onWarning?.(warning);
+  const plan = new Plan(scenario, wallTime !== undefined, options.epoch);
   if (options.state === '') throw new InputError('state: the name of a folder is needed');
   const state = new SoakState();
   if (options.state !== undefined) await state.open(options.state, plan, options.onWarning);
