@@ -60,7 +60,7 @@ export class Lookahead {
   /** The Sink's frame and almost-full flags cannot change in a cycle before this one. */
   @inline flagsHoldUntil(now: i64): i64 {
     const sink = this.hop.sink;
-    if (!sink.inFrame || sink.fifo.almostFull || sink.parityErrors > 0 || this.isDamageInFlight(now))
+    if (!sink.inFrame || sink.fifo.almostFull || sink.sync.parityErrors > 0 || this.isDamageInFlight(now))
       return now;
     return min(this.hop.lines.cleanUntil(now), this.notFullUntil(now));
   }

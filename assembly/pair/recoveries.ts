@@ -60,6 +60,6 @@ export class Recoveries {
   /** Only faults cause parity errors. An almost-full FIFO is the scenario's own doing, unless garbage filled it. */
   observeSink(sink: Sink, at: i64): void {
     if (sink.inFrame) this.disturbances.end(at);
-    else if (sink.lostOnParity || this.disturbances.touches(at, at)) this.disturbances.begin(at);
+    else if (sink.sync.lostOnParity || this.disturbances.touches(at, at)) this.disturbances.begin(at);
   }
 }

@@ -1,5 +1,6 @@
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
+import { Phy } from '../phy/phy';
 import { Deliveries } from '../receive/deliveries';
 import { StatusReceiver } from '../status/receiver';
 import { Decoder } from './decoder';
@@ -29,8 +30,8 @@ export function sourceClockAxi(core: SourceCore): void {
   core.sense();
 }
 
-export function sinkCreate(settings: Settings): SinkCore {
-  return SinkCore.create(settings);
+export function sinkCreate(settings: Settings, phy: Phy | null): SinkCore {
+  return SinkCore.create(settings, phy);
 }
 
 export function sinkPins(core: SinkCore): usize {
@@ -49,7 +50,7 @@ export function sinkClockAxi(core: SinkCore): void {
 }
 
 export function sinkState(core: SinkCore): i32 {
-  return core.sink.state;
+  return core.sink.sync.state;
 }
 
 export function decoderCreate(settings: Settings): Decoder {

@@ -7,10 +7,11 @@ import { Arena } from '../base/arena';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
+import { Phy } from '../phy/phy';
 import { Sink } from '../sink/sink';
+import { WordSink } from '../sink/word-sink';
 import { Calendar } from '../status/calendar';
 import { StatusSender } from '../status/sender';
-import { Block } from '../wire/block';
 import { CTL_BIT, IDLE_WORD, TRAINING_WORDS } from '../wire/control-word';
 import { AxiPort } from './axi-port';
 import { DelayLine } from './delay-line';
@@ -28,26 +29,26 @@ export class SinkCore {
   pins: Pins;
   axi: AxiPort;
   sink: Sink;
-  /** Phase alignment is complete. */
-  aligned: bool;
+  /** Null with ideal alignment. */
+  private phy: Phy | null;
   private sender: StatusSender;
   private delay: DelayLine;
-  private block: Block;
+  private input: WordSink;
   private word: Table<u32>;
   /** SnkBusErrStat for the cycles to come. */
   private busErrors: Table<u8>;
   private violationsSeen: Table<i64>;
 
-  static create(settings: Settings): SinkCore {
+  static create(settings: Settings, phy: Phy | null): SinkCore {
     const core = Arena.make<SinkCore>();
     const pins = Pins.create();
     core.pins = pins;
-    core.aligned = true;
-    core.sink = Sink.create(settings);
+    core.phy = phy;
+    core.input = WordSink.create(settings);
+    core.sink = core.input.sink;
     core.sender = StatusSender.create(Calendar.create(settings));
     core.axi = AxiPort.create(pins, Registers.create(settings, false, core.sender.memory));
     core.delay = Arena.make<DelayLine>();
-    core.block = Block.create();
     core.word = Table.make<u32>(1);
     core.busErrors = Table.make<u8>(ERROR_RING);
     core.violationsSeen = Table.make<i64>(VIOLATION_KINDS);
@@ -75,7 +76,9 @@ export class SinkCore {
       registers.calendarChanged = true;
     }
     if (registers.calendarChanged) this.sender.calendar.configure(registers.takeCalendar());
-    const locked = this.aligned && pins.high(Pin.ClocksReady) && pins.high(Pin.IdelayReady);
+    const phy = this.phy;
+    if (phy && !running) phy.reset();
+    const locked = (phy ? phy.isAligned : true) && pins.high(Pin.ClocksReady) && pins.high(Pin.IdelayReady);
     // A FIFO in reset must not keep the burst that lost alignment would close.
     sink.holdFifoInReset(!pins.high(Pin.FifoResetN));
     sink.control(running, pins.high(Pin.Enable), locked);
@@ -101,8 +104,9 @@ export class SinkCore {
 
     const lines = pins.value(Pin.Dat) | (pins.value(Pin.Ctl) * CTL_BIT);
     this.word.put(0, lines ^ settings.int(CoreSetting.InvertMask));
-    this.block.pack(this.word, 1);
-    sink.receive(this.block, now + 1);
+    const phy = this.phy;
+    if (phy) phy.carry(this.word, now, now + 1);
+    this.input.take(this.word.at(0));
     this.showFlags(now);
 
     sink.clock.follow(now);
@@ -131,7 +135,7 @@ export class SinkCore {
     this.busErrors.put(i32(now) & (ERROR_RING - 1), 0);
     pins.put(Pin.BusErrStat, errors);
     pins.drive(Pin.BusErr, errors !== 0);
-    pins.drive(Pin.TrainValid, active && now - sink.patternEndedAt < TRAINING_WORDS);
+    pins.drive(Pin.TrainValid, active && now - sink.sync.patternEndedAt < TRAINING_WORDS);
     pins.drive(Pin.OutOfFrame, !sink.inFrame);
     pins.drive(Pin.AlmostFullN, !sink.fifo.almostFull);
     pins.drive(Pin.OverflowN, !sink.isDropping);

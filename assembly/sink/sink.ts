@@ -27,16 +27,8 @@ import {
 import { GROUP_BYTES, Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
 import { SinkFifo } from './sink-fifo';
-import { TrainingDetector } from './training-detector';
+import { SinkState, Sync } from './sync';
 import { Violations } from './violations';
-
-export enum SinkState {
-  Reset,
-  Hunt,
-  SyncWait,
-  SyncData,
-  SyncTrain,
-}
 
 const ALMOST_FULL_SAMPLE_CYCLES = 8;
 const AF_MODE_FRAMING = 0;
@@ -47,33 +39,24 @@ const AF_MODE_SATISFIED = 1;
 export class Sink {
   /** The next cycle to take. */
   now: i64;
-  /** The last cycle of the latest whole training pattern. */
-  patternEndedAt: i64;
   /** `receive` returns on reaching this cycle. */
   private stopAt: i64;
   /** The reader has run up to this cycle. */
   private readerAt: i64;
   private lastSopAt: i64;
-  state: SinkState;
+  sync: Sync;
   clock: Clock;
   fifo: SinkFifo;
-  /** Parity errors in a row. */
-  parityErrors: i32;
-  private training: TrainingDetector;
   /** Where words that are not stored are unpacked to, for their parity. */
   private discard: usize;
   private sum: u32;
   private lastControl: u32;
   /** PayloadDip4 if the last control word had wrong parity. */
   private lastControlFlag: i32;
-  private numDip4Errors: i32;
-  private numTrainSequences: i32;
   private fifoAFMode: i32;
   /** Reset_n, and the FIFO's own reset, are low. */
   inReset: bool;
   private fifoInReset: bool;
-  /** Parity errors were what lost frame last. */
-  lostOnParity: bool;
   /** The last word was a data word. */
   private afterData: bool;
   private inBurst: bool;
@@ -82,7 +65,7 @@ export class Sink {
     const sink = Arena.make<Sink>();
     sink.clock = Clock.create(settings.int(CoreSetting.ClockCycles), settings.int(CoreSetting.ClockEdges));
     sink.fifo = SinkFifo.create(settings.int(CoreSetting.Width));
-    sink.training = Arena.make<TrainingDetector>();
+    sink.sync = Sync.create();
     sink.discard = Arena.take(BLOCK_CYCLES * 2 + GROUP_BYTES);
     sink.configure(settings);
     sink.reset();
@@ -90,14 +73,13 @@ export class Sink {
   }
 
   configure(settings: Settings): void {
-    this.numDip4Errors = settings.int(CoreSetting.NumDip4Errors);
-    this.numTrainSequences = settings.int(CoreSetting.NumTrainSequences);
+    this.sync.configure(settings);
     this.fifoAFMode = settings.int(CoreSetting.FifoAFMode);
     this.fifo.configure(settings);
   }
 
   @inline get inFrame(): bool {
-    return this.state >= SinkState.SyncWait;
+    return this.sync.inFrame;
   }
 
   @inline get senderMode(): SenderMode {
@@ -112,8 +94,8 @@ export class Sink {
     if (!resetN) this.reset();
     else if (!aligned) this.closeBurst(IDLE_WORD, false);
     this.inReset = !resetN;
-    if (!(resetN && enabled && aligned)) this.leaveFrame(SinkState.Reset);
-    else if (this.state === SinkState.Reset) this.state = SinkState.Hunt;
+    if (!(resetN && enabled && aligned)) this.sync.leaveFrame(SinkState.Reset, this.now);
+    else if (this.sync.state === SinkState.Reset) this.sync.state = SinkState.Hunt;
   }
 
   /** The word last taken was lost to an overflow. */
@@ -124,7 +106,7 @@ export class Sink {
   /** Goes in frame in the middle of a stream, and takes on trust what came before this control word, the next one. */
   join(word: u32): void {
     this.reset();
-    this.state = SinkState.SyncTrain;
+    this.sync.state = SinkState.SyncTrain;
     this.afterData = true;
     while (Dip4.code(this.sum, word) !== (word & DIP4_BITS)) this.sum++;
   }
@@ -140,7 +122,7 @@ export class Sink {
     if (!held) return;
     this.fifo.reset(this.now);
     this.inBurst = false;
-    if (this.inFrame) this.state = SinkState.SyncWait;
+    if (this.inFrame) this.sync.state = SinkState.SyncWait;
   }
 
   /**
@@ -175,7 +157,7 @@ export class Sink {
     this.lastControl = IDLE_WORD;
     this.lastControlFlag = 0;
     this.lastSopAt = LONG_AGO;
-    this.patternEndedAt = LONG_AGO;
+    this.sync.patternEndedAt = LONG_AGO;
   }
 
   /** Returns the cycle at which to look again. */
@@ -183,15 +165,6 @@ export class Sink {
     const phase = this.now & (ALMOST_FULL_SAMPLE_CYCLES - 1);
     if (phase === 0 && this.fifo.sampleAlmostFull(this.now)) return this.now + 1;
     return this.now - phase + ALMOST_FULL_SAMPLE_CYCLES;
-  }
-
-  private leaveFrame(state: SinkState, onParity: bool = false): void {
-    this.lostOnParity = onParity;
-    if (this.inFrame) events.raise(Event.SinkOutOfFrame, Counter.SinkSyncLosses, this.now);
-    this.state = state;
-    this.parityErrors = 0;
-    this.training.clear();
-    this.stopAt = this.now + 1;
   }
 
   /**
@@ -248,14 +221,14 @@ export class Sink {
     this.sum = sum;
     this.lastSopAt = lastSopAt;
     this.lastControl = lastWord;
-    this.parityErrors = 0;
+    this.sync.parityErrors = 0;
     return run;
   }
 
   /** The open burst is a normal one, and nothing out of the ordinary is pending. */
   @inline private get isUntroubled(): bool {
     return (
-      this.state === SinkState.SyncData &&
+      this.sync.state === SinkState.SyncData &&
       (this.lastControl & PAYLOAD_BIT) !== 0 &&
       this.lastControlFlag === 0 &&
       this.fifo.takesWholeBursts(this.lastSopAt)
@@ -267,27 +240,22 @@ export class Sink {
     let count = 1;
     if (word === this.lastControl && !this.afterData && (word === IDLE_WORD || word === TRAINING_CONTROL)) {
       count = i32(min(i64(run.repeats), this.stopAt - this.now));
-      this.repeatControl(word, count);
+      // More of a harmless word, in constant time.
+      this.sync.takeControl(word, count, false, this.now);
+      this.lastControlFlag = 0;
     } else this.takeControl(word);
     run.repeats -= count;
     this.now += count;
   }
 
-  /** More of a harmless word, in constant time. */
-  private repeatControl(word: u32, count: i32): void {
-    this.parityErrors = 0;
-    this.lastControlFlag = 0;
-    if (word === TRAINING_CONTROL && this.state !== SinkState.Reset) this.training.takeControl(count);
-  }
-
   @inline private takeControl(word: u32): void {
     const parityWrong = Dip4.code(this.sum, word) !== (word & DIP4_BITS);
-    const betweenBursts = this.inBurst && (word & PAYLOAD_BIT) !== 0;
     this.closeBurst(word, parityWrong);
-    if (betweenBursts && !parityWrong) this.parityErrors = 0;
-    else this.judge(word, parityWrong);
-    if (word & SOP_BIT && word & PAYLOAD_BIT && this.inFrame) this.checkSopSpacing();
-    if (parityWrong && this.parityErrors >= max(this.numDip4Errors, 1)) this.leaveFrame(SinkState.Hunt, true);
+    if (this.inFrame) {
+      Violations.check(word, parityWrong, this.lastControl, this.afterData, this.now);
+      if (word & SOP_BIT && word & PAYLOAD_BIT) this.checkSopSpacing();
+    }
+    if (this.sync.takeControl(word, 1, parityWrong, this.now)) this.stopAt = this.now + 1;
     this.sum = 0;
     this.afterData = false;
     this.lastControl = word;
@@ -298,17 +266,6 @@ export class Sink {
     if (this.now - this.lastSopAt < MIN_SOP_SPACING)
       events.raise(Event.SopSpacing, Counter.SopSpacing, this.now);
     this.lastSopAt = this.now;
-  }
-
-  /** All that a control word does besides ending one burst and leading the next. */
-  private judge(word: u32, parityWrong: bool): void {
-    if (word === TRAINING_CONTROL && this.state !== SinkState.Reset) this.training.takeControl(1);
-    else this.training.clear();
-    if (!this.inFrame) return;
-    if (parityWrong) events.raise(Event.Dip4Error, Counter.Dip4Errors, this.now);
-    this.parityErrors = parityWrong ? this.parityErrors + 1 : 0;
-    Violations.check(word, parityWrong, this.lastControl, this.afterData, this.now);
-    if (this.state === SinkState.SyncData && Violations.isTraining(word)) this.state = SinkState.SyncTrain;
   }
 
   @inline private closeBurst(word: u32, parityWrong: bool): void {
@@ -324,13 +281,8 @@ export class Sink {
 
   @inline private openBurst(): void {
     const control = this.lastControl;
-    const state = this.state;
     this.afterData = true;
-    if (state !== SinkState.SyncData) {
-      const needed: u32 = state === SinkState.SyncWait ? PAYLOAD_BIT | SOP_BIT : PAYLOAD_BIT;
-      if (!this.inFrame || this.fifoInReset || (control & needed) !== needed) return;
-      this.state = SinkState.SyncData;
-    }
+    if (this.fifoInReset || !this.sync.admitsBurst(control)) return;
     this.inBurst = true;
     const channel = (control & ADDRESS_BITS) >> ADDRESS_SHIFT;
     if (control & PAYLOAD_BIT) this.fifo.openBurst(channel, control & SOP_BIT ? Flag.Sop : 0, this.now);
@@ -369,23 +321,17 @@ export class Sink {
     const admitted = fifo.admitSome(words, this.now);
     if (fifo.almostFull !== wasAlmostFull) {
       this.stopAt = this.now + 1;
-      if (this.fifoAFMode === AF_MODE_FRAMING && this.inFrame) this.leaveFrame(SinkState.Hunt);
+      if (this.fifoAFMode === AF_MODE_FRAMING && this.inFrame) this.sync.leaveFrame(SinkState.Hunt, this.now);
     }
     return admitted;
   }
 
   /** Returns how many of the words it looked at. */
   private watchTraining(data: usize, words: i32): i32 {
-    const taken = this.training.takeData(data, words);
-    if (!this.training.justCompleted) return taken;
-    const last = this.now + taken - 1;
-    this.patternEndedAt = last;
+    const wasInFrame = this.inFrame;
     const heldOut = this.fifo.almostFull && this.fifoAFMode === AF_MODE_FRAMING;
-    if (this.state === SinkState.Hunt && this.training.patterns >= this.numTrainSequences && !heldOut) {
-      this.state = SinkState.SyncWait;
-      this.stopAt = last + 1;
-      events.log(Event.SinkInFrame, last);
-    }
+    const taken = this.sync.takeData(data, words, this.now, !heldOut);
+    if (this.inFrame !== wasInFrame) this.stopAt = this.now + taken;
     return taken;
   }
 }

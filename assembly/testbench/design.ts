@@ -6,12 +6,12 @@ import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Forwarder } from '../pair/forwarder';
 import { Phy } from '../phy/phy';
+import { WordSink } from '../sink/word-sink';
 import { Source } from '../source/source';
 import { Calendar } from '../status/calendar';
 import { StatusReceiver } from '../status/receiver';
 import { StatusSender } from '../status/sender';
 import { Block } from '../wire/block';
-import { WordSink } from './word-sink';
 
 const SYMBOL_BITS = 2;
 const SYMBOL: u32 = 3;

@@ -3,12 +3,12 @@ import { PieceField } from '../abi/testbench';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Phy } from '../phy/phy';
+import { WordSink } from '../sink/word-sink';
 import { Calendar } from '../status/calendar';
 import { StatusReceiver } from '../status/receiver';
 import { SenderMode, StatusSender } from '../status/sender';
 import { Dip4 } from '../wire/parity';
 import { Design } from './design';
-import { WordSink } from './word-sink';
 
 export function designCreate(source: Settings, sink: Settings, phy: Phy | null): Design {
   events.enable();

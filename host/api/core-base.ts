@@ -1,8 +1,8 @@
 import { AXI_SETTLING_EDGES, AxiError, Pin } from '../../assembly/abi/pins.js';
 import { InputError } from '../errors.js';
-import type { SinkConfig, SourceConfig } from '../kernel/config.js';
 import { Core } from '../kernel/core.js';
 import type { LinkEvent } from '../kernel/readings.js';
+import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import { requireBits, requireWhole } from './checks.js';
 import { defineSignals, type Signal, type Signals } from './signals.js';
 
@@ -19,31 +19,31 @@ export class CoreBase {
   /** Bits in a beat. */
   readonly width: 64 | 128;
   protected readonly core: Core;
-  readonly #isSource: boolean;
-  #now = 0;
 
-  constructor(config: SourceConfig | SinkConfig) {
-    this.core = new Core(config);
-    this.width = config.width;
-    this.#isSource = 'burstLen' in config;
+  constructor(options: ScenarioOptions, side: Core['side']) {
+    const { config } = resolvePair(parseScenario(options));
+    this.core = new Core(config, side);
+    this.width = config[side].width;
   }
 
   /** A subclass with these signals as properties. */
   static withSignals<Table extends Record<string, Signal<unknown, 'in' | 'out'>>>(
     table: Table,
   ): new (
-    config: SourceConfig | SinkConfig,
+    options: ScenarioOptions,
+    side: Core['side'],
   ) => CoreBase & Signals<Table> {
     class WithSignals extends CoreBase {}
     defineSignals<CoreBase>(WithSignals.prototype, table, (owner) => owner.core);
     return WithSignals as new (
-      config: SourceConfig | SinkConfig,
+      options: ScenarioOptions,
+      side: Core['side'],
     ) => CoreBase & Signals<Table>;
   }
 
   /** Bus cycles so far. */
   get now(): number {
-    return this.#now;
+    return this.core.now;
   }
 
   /** What has happened since the last call, with the cycle of the word or symbol that caused it. */
@@ -81,12 +81,6 @@ export class CoreBase {
     this.#check(this.#transfer([Pin.BReady], Pin.BValid), 'write', address);
   }
 
-  /** Runs one bus cycle, and returns its `Edge` bits. */
-  protected cycle(): number {
-    this.#now++;
-    return this.core.step();
-  }
-
   /** Holds `ours` high until an edge finds `theirs` high. Returns the error bits seen meanwhile. */
   #transfer(ours: Pin[], theirs: Pin): number {
     const { pins } = this.core;
@@ -108,11 +102,12 @@ export class CoreBase {
 
   #check(errors: number, operation: string, address: number): void {
     if (errors === 0) return;
-    const enable = this.#isSource ? 'SrcEn' : 'SnkEn';
+    const isSource = this.core.side === 'source';
+    const enable = isSource ? 'SrcEn' : 'SnkEn';
     let reason = 'there is nothing at that address';
     if (errors & AxiError.Configuration) reason = `static parameters need ${enable} and Reset_n low`;
     else if (errors & AxiError.Calendar) reason = `the calendar needs ${enable} low`;
-    else if (errors & AxiError.Status && this.#isSource) reason = "the Source's status memory is read-only";
+    else if (errors & AxiError.Status && isSource) reason = "the Source's status memory is read-only";
     throw new InputError(`cannot ${operation} 0x${address.toString(16).padStart(3, '0')}: ${reason}`);
   }
 }

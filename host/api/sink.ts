@@ -1,8 +1,9 @@
 import { Edge, Pin } from '../../assembly/abi/pins.js';
-import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
+import type { ScenarioOptions } from '../scenario/index.js';
 import type { SinkBeat } from './beat.js';
 import { requireBits } from './checks.js';
 import { CoreBase, requireCycles } from './core-base.js';
+import { DpaPorts } from './dpa-ports.js';
 import { axiLite, bit, bus, tdata } from './signals.js';
 
 const STATES = ['reset', 'hunt', 'syncWait', 'syncData', 'syncTrain'] as const;
@@ -58,9 +59,14 @@ const SIGNALS = {
  * It starts out of reset and enabled, with an idle word on the bus and TREADY high.
  */
 export class Sink extends CoreBase.withSignals(SIGNALS) {
-  /** Takes the `link` and `sink` settings of a scenario. */
+  /** The ports of dynamic alignment. With it, the Sink stays in RESET until an alignment has been requested and completed. */
+  readonly dpa: DpaPorts | undefined;
+
+  /** Takes the `link` and `sink` settings of a scenario, and its lanes. */
   constructor(options: ScenarioOptions = {}) {
-    super(resolvePair(parseScenario(options)).config.sink);
+    super(options, 'sink');
+    const { phy } = this.core;
+    this.dpa = phy?.config.alignment === 'dynamic' ? new DpaPorts(phy) : undefined;
   }
 
   get state(): SinkState {
@@ -94,7 +100,7 @@ export class Sink extends CoreBase.withSignals(SIGNALS) {
   }
 
   #collect({ beats, status }: SinkOutput): number {
-    const edges = this.cycle();
+    const edges = this.core.step();
     if (edges & Edge.Status) status.push(this.RStat);
     if (edges & Edge.User && this.M_AXIS_SNKFF_TVALID && this.M_AXIS_SNKFF_TREADY) beats.push(this.#beat);
     return edges;

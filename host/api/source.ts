@@ -2,7 +2,7 @@ import { MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
 import { Edge, Pin } from '../../assembly/abi/pins.js';
 import { InputError } from '../errors.js';
 import type { Core } from '../kernel/core.js';
-import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
+import type { ScenarioOptions } from '../scenario/index.js';
 import { type Beat, beatsOf } from './beat.js';
 import { requireBits } from './checks.js';
 import { CoreBase, requireCycles } from './core-base.js';
@@ -64,7 +64,7 @@ export class Source extends CoreBase.withSignals(SIGNALS) {
 
   /** Takes the `link` and `source` settings of a scenario. */
   constructor(options: ScenarioOptions = {}) {
-    super(resolvePair(parseScenario(options)).config.source);
+    super(options, 'source');
   }
 
   /** Beats from `push` and `send` that the core has not taken. */
@@ -132,7 +132,7 @@ export class Source extends CoreBase.withSignals(SIGNALS) {
   }
 
   #cycleWithQueue(): number {
-    const edges = this.cycle();
+    const edges = this.core.step();
     if (edges & Edge.User && this.queuedBeats > 0 && this.S_AXIS_SRCFF_TREADY && this.S_AXIS_SRCFF_TVALID) {
       this.#drive(this.#queue[++this.#next]);
     }

@@ -67,7 +67,7 @@ interface PinExports {
   sourcePins(core: number): number;
   sourceStep(core: number): number;
   sourceClockAxi(core: number): void;
-  sinkCreate(settings: number): number;
+  sinkCreate(settings: number, phy: number): number;
   sinkPins(core: number): number;
   sinkStep(core: number): number;
   sinkClockAxi(core: number): void;

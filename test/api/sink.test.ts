@@ -320,6 +320,21 @@ describe.each(WIDTHS)('at %i bits', (width) => {
   });
 });
 
+test('with dynamic alignment the Sink waits for a request, deskews a late lane, and loses frame at the next request', () => {
+  const laneSkewPs = new Array(17).fill(0).with(5, 1400);
+  const sink = new Sink({ sink: { alignment: 'dynamic', alignmentTestInterval: 8 }, faults: { laneSkewPs } });
+  sink.step(training(10));
+  expect(sink.state).toBe('reset');
+  sink.dpa.phaseAlignRequest = true;
+  sink.dpa.phaseAlignRequest = false;
+  sink.step(training(400));
+  expect([sink.dpa.phaseAlignComplete, sink.SnkOof]).toEqual([true, false]);
+  expect([...bytesOf(sink.step(seal([...burst(1, bytes(40)), ...idles(120)])).beats)]).toEqual(bytes(40));
+  sink.dpa.phaseAlignRequest = true;
+  sink.step();
+  expect(sink.SnkOof).toBe(true);
+});
+
 test('misuse is refused by name, and changes nothing', () => {
   const sink = new Sink();
   expect(() => sink.step([IDLE, 0x20000])).toThrow(/words\[1\]/);

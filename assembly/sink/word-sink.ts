@@ -1,8 +1,8 @@
 import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
-import { Sink } from '../sink/sink';
 import { Block } from '../wire/block';
+import { Sink } from './sink';
 
 /** A Sink that is given one word at a time. */
 @unmanaged
