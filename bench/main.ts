@@ -16,10 +16,12 @@ const figure = (value: number): string => Number(value.toPrecision(3)).toString(
 const SUITES: Record<string, () => Promise<Suite> | Suite> = {
   rates() {
     const figures = measureRates();
-    const rows = figures.map(({ name, wordsPerSecond, toScalar, toReference, toMemoryCopy }) => [
-      name,
-      ...[wordsPerSecond / 1e6, toScalar, toReference, toMemoryCopy].map(figure),
-    ]);
+    const rows = figures.map(
+      ({ name, wordsPerSecond, packetsPerSecond, toScalar, toReference, toMemoryCopy }) => [
+        packetsPerSecond ? `${name} (${figure(packetsPerSecond / 1e6)} M packets/s)` : name,
+        ...[wordsPerSecond / 1e6, toScalar, toReference, toMemoryCopy].map(figure),
+      ],
+    );
     return { figures, table: [['one thread', 'M cycles/s', 'x scalar', 'x reference', 'x copy'], ...rows] };
   },
   async stages() {

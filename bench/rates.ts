@@ -13,6 +13,7 @@ import {
 export interface Rate {
   name: string;
   wordsPerSecond: number;
+  packetsPerSecond?: number;
   toScalar: number;
   toReference: number;
   toMemoryCopy: number;
@@ -47,11 +48,12 @@ export function measureRates(): Rate[] {
     ({ words }, index) => (1000 * words) / median(rounds.map((round) => round[index] ?? 0)),
   );
   const [scalar = 0, reference = 0, copy = 0] = rates;
-  return rates.map((rate, index) => ({
-    name: workloads[index]?.name ?? '',
-    wordsPerSecond: rate,
-    toScalar: rate / scalar,
-    toReference: rate / reference,
-    toMemoryCopy: rate / copy,
+  return workloads.map(({ name, words, packets }, index) => ({
+    name,
+    wordsPerSecond: rates[index],
+    packetsPerSecond: packets && (rates[index] * packets) / words,
+    toScalar: rates[index] / scalar,
+    toReference: rates[index] / reference,
+    toMemoryCopy: rates[index] / copy,
   }));
 }

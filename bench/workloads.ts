@@ -8,6 +8,8 @@ import { ReferencePair } from '../test/reference/pair.js';
 export interface Workload {
   name: string;
   words: number;
+  /** Where packets a second are the point. */
+  packets?: number;
   run(): unknown;
   /** Throws unless the work was done right. */
   check?(): void;
@@ -85,7 +87,8 @@ export function batchApi(): Workload {
   const link = new Link();
   const [out, back] = [new PacketBatch(), new PacketBatch()];
   while (out.add(out.count % link.channels, new Uint8Array(64).fill(out.count)));
-  const words = out.count * CYCLES_A_SMALL_PACKET;
+  // With time for training.
+  const words = Math.ceil(out.count * CYCLES_A_SMALL_PACKET * 1.02);
   let [sent, received] = [0, 0];
   const run = (): void => {
     sent += link.sendBatch(out);
@@ -93,11 +96,10 @@ export function batchApi(): Workload {
     while (link.receiveBatch(back) > 0) received += back.count;
   };
   const check = (): void => {
-    // Training takes 1.5% of the cycles, and the send queues hold the rest.
-    if (received < (0.97 * link.now) / CYCLES_A_SMALL_PACKET || received > sent)
-      throw new Error('the batches did not fill the link');
+    if (received < 0.999 * sent || sent < (0.999 * link.now * out.count) / words)
+      throw new Error('the batches fell behind');
   };
-  return { name: 'batch API: 64 B', words, run, check };
+  return { name: 'batch API: 64 B', words, packets: out.count, run, check };
 }
 
 export const LINKS: Record<string, Settings> = {

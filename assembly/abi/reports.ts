@@ -49,7 +49,7 @@ export enum PacketField {
   SentAt,
   ReceivedAt,
   Tag,
-  Address,
+  Offset,
   Length,
   Intact,
   Count,

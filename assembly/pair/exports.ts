@@ -9,6 +9,7 @@ import { Settings } from '../base/settings';
 import { Phy } from '../phy/phy';
 import { Latencies } from '../receive/latencies';
 import { Packet } from '../traffic/packet';
+import { Packing } from '../wire/packing';
 import { Pair } from './pair';
 
 function toCycles(value: f64): i64 {
@@ -63,6 +64,14 @@ export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
   packet.tag = tag;
   queues.push(packet);
   return packet.data;
+}
+
+/** `pairSend` for bytes that are in the kernel's memory already. */
+export function pairSendFrom(pair: Pair, channel: i32, size: i32, tag: f64, from: usize): bool {
+  const data = pairSend(pair, channel, size, tag);
+  // Pool blocks are whole groups, so the copy stays inside.
+  if (data) Packing.copy(data, from, 0, size);
+  return data !== 0;
 }
 
 export function pairPause(pair: Pair, channel: i32, paused: bool): void {

@@ -26,19 +26,21 @@ export class Assembler {
   origins: Origins | null;
   /** Set with either of those: no piece is then taken by comparison alone. */
   buffersAll: bool;
+  private isChecking: bool;
   private sent: SendQueues;
 
   /** Without `sent` there is no checker, and `buffersAll` and `deliveries` must be set. */
   static create(sent: SendQueues | null): Assembler {
     const assembler = Arena.make<Assembler>();
     if (sent) assembler.sent = sent;
+    assembler.isChecking = sent !== null;
     assembler.arrivals = Records.make<Arrival>(MAX_CHANNELS);
     for (let i = 0; i < MAX_CHANNELS; i++) assembler.arrivals.at(i).channel = i;
     return assembler;
   }
 
   @inline take(piece: Piece, now: i64): void {
-    if (!this.takeExpected(piece, now)) this.collect(piece, now);
+    if (this.buffersAll || !this.takeExpected(piece, now)) this.collect(piece, now);
   }
 
   /** Completes the packets whose EOP has not come. */
@@ -51,7 +53,6 @@ export class Assembler {
   @inline private takeExpected(piece: Piece, now: i64): bool {
     const flags: u32 = piece.flags;
     if (flags & Flag.Errors) return false;
-    if (this.buffersAll) return false;
     const arrival = this.arrivals.at(piece.channel);
     const queue = this.sent.at(piece.channel);
     const packet = queue.oldest;
@@ -78,7 +79,21 @@ export class Assembler {
     return true;
   }
 
+  /** A whole packet in one piece needs no buffer on its way to the host. */
+  @inline private handOver(piece: Piece, now: i64): bool {
+    const deliveries = this.deliveries;
+    if (!deliveries || this.origins || !this.isChecking) return false;
+    const packet = this.sent.at(piece.channel).oldest;
+    if (!packet || piece.flags !== (Flag.Sop | Flag.Eop)) return false;
+    const sentAt = packet.sentAt;
+    const tag = packet.tag;
+    if (!this.takeExpected(piece, now)) return false;
+    deliveries.add(piece.channel, 0, piece.data, piece.bytes, sentAt, now, tag, true);
+    return true;
+  }
+
   private collect(piece: Piece, now: i64): void {
+    if (this.handOver(piece, now)) return;
     const arrival = this.arrivals.at(piece.channel);
     if (piece.flags & Flag.Sop) {
       const origins = this.origins;
@@ -107,12 +122,15 @@ export class Assembler {
   private complete(arrival: Arrival, now: i64): void {
     const checker = this.checker;
     const deliveries = this.deliveries;
-    if (changetype<usize>(checker) !== 0) {
-      const intact = checker.judge(arrival, now);
+    const intact = this.isChecking && checker.judge(arrival, now);
+    if (this.isChecking)
       this.stir(now, arrival.bytes, arrival.channel, intact ? checker.identity : arrival.checksum);
-      if (deliveries) deliveries.add(arrival, checker.sentAt, now, checker.tag, intact);
-      else Pool.give(arrival.buffer, arrival.capacity);
-    } else if (deliveries) deliveries.add(arrival, arrival.startedAt, now, 0, false);
+    if (deliveries) {
+      const sentAt = this.isChecking ? checker.sentAt : arrival.startedAt;
+      const tag = this.isChecking ? checker.tag : 0;
+      deliveries.add(arrival.channel, arrival.flags, arrival.buffer, arrival.bytes, sentAt, now, tag, intact);
+    }
+    Pool.give(arrival.buffer, arrival.capacity);
     arrival.buffer = 0;
     arrival.capacity = 0;
     arrival.bytes = 0;

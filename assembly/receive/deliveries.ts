@@ -2,26 +2,28 @@ import { BLOCK_CYCLES, MAX_CHANNELS } from '../abi/limits';
 import { PacketField } from '../abi/reports';
 import { Arena, Pool } from '../base/arena';
 import { Table } from '../base/table';
-import { Arrival } from './arrival';
+import { GROUP_BYTES, Packing } from '../wire/packing';
 
 const PACKETS_BEFORE_READING = 256;
-const BYTES_BEFORE_READING = 1 << 18;
+const BYTES_BEFORE_READING = 1 << 15;
 /** A block can complete a packet in each cycle, and each open one as well. */
 const CAPACITY = PACKETS_BEFORE_READING + BLOCK_CYCLES + 2 * MAX_CHANNELS;
 
-/** Completed packets that wait for the host. */
+/** Completed packets that wait for the host. Their bytes lie end to end, so that it can take them in one copy. */
 @unmanaged
 export class Deliveries {
   length: i32;
   /** `PacketField` rows. */
   rows: Table<f64>;
-  private capacities: Table<i32>;
+  data: usize;
   private bytes: i32;
+  private capacity: i32;
 
   static create(): Deliveries {
     const deliveries = Arena.make<Deliveries>();
     deliveries.rows = Table.make<f64>(CAPACITY * PacketField.Count);
-    deliveries.capacities = Table.make<i32>(CAPACITY);
+    deliveries.capacity = 2 * BYTES_BEFORE_READING;
+    deliveries.data = Pool.take(deliveries.capacity);
     return deliveries;
   }
 
@@ -29,27 +31,41 @@ export class Deliveries {
     return this.length >= PACKETS_BEFORE_READING || this.bytes >= BYTES_BEFORE_READING;
   }
 
-  /** Takes over the arrival's buffer. */
-  @inline add(arrival: Arrival, sentAt: i64, receivedAt: i64, tag: f64, intact: bool): void {
+  add(
+    channel: i32,
+    flags: i32,
+    data: usize,
+    bytes: i32,
+    sentAt: i64,
+    receivedAt: i64,
+    tag: f64,
+    intact: bool,
+  ): void {
+    if (this.bytes + bytes + GROUP_BYTES > this.capacity) this.grow(this.bytes + bytes + GROUP_BYTES);
     const rows = this.rows;
-    const row = this.length * PacketField.Count;
-    rows.put(row + PacketField.Channel, f64(arrival.channel));
-    rows.put(row + PacketField.Flags, f64(arrival.flags));
+    const row = this.length++ * PacketField.Count;
+    rows.put(row + PacketField.Channel, f64(channel));
+    rows.put(row + PacketField.Flags, f64(flags));
     rows.put(row + PacketField.SentAt, f64(sentAt));
     rows.put(row + PacketField.ReceivedAt, f64(receivedAt));
     rows.put(row + PacketField.Tag, tag);
-    rows.put(row + PacketField.Address, f64(arrival.buffer));
-    rows.put(row + PacketField.Length, f64(arrival.bytes));
     rows.put(row + PacketField.Intact, f64(intact));
-    this.capacities.put(this.length++, arrival.capacity);
-    this.bytes += arrival.bytes;
+    rows.put(row + PacketField.Offset, f64(this.bytes));
+    rows.put(row + PacketField.Length, f64(bytes));
+    Packing.copy(this.data + this.bytes, data, 0, bytes);
+    this.bytes += bytes;
   }
 
   release(): void {
-    for (let i = 0; i < this.length; i++) {
-      Pool.give(usize(this.rows.at(i * PacketField.Count + PacketField.Address)), this.capacities.at(i));
-    }
     this.length = 0;
     this.bytes = 0;
+  }
+
+  private grow(needed: i32): void {
+    const data = Pool.take(needed);
+    memory.copy(data, this.data, this.bytes);
+    Pool.give(this.data, this.capacity);
+    this.data = data;
+    this.capacity = Pool.capacity(needed);
   }
 }

@@ -4,9 +4,12 @@ export function deliveryCount(deliveries: Deliveries): i32 {
   return deliveries.length;
 }
 
-/** The rows, and the bytes that they point to, stay as they are until `releaseDeliveries`. */
 export function deliveryRows(deliveries: Deliveries): usize {
   return changetype<usize>(deliveries.rows);
+}
+
+export function deliveryData(deliveries: Deliveries): usize {
+  return deliveries.data;
 }
 
 export function releaseDeliveries(deliveries: Deliveries): void {

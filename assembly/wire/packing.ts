@@ -43,8 +43,14 @@ export class Packing {
     return Dip4.addData(sum, v128.xor(lanes, last), words);
   }
 
-  /** Writes `source` XOR a repeating key, and then a zero, which pads an odd length. */
+  /** `copy`, and then a zero, which pads an odd length. */
   @inline static fill(target: usize, source: usize, key: u32, bytes: i32): void {
+    Packing.copy(target, source, key, bytes);
+    store<u8>(target + bytes, 0);
+  }
+
+  /** Writes `source` XOR a repeating key, in whole groups. */
+  @inline static copy(target: usize, source: usize, key: u32, bytes: i32): void {
     const keys = i32x4.splat(key);
     const end = target + bytes;
     let to = target;
@@ -57,7 +63,6 @@ export class Packing {
       to += GROUP_BYTES;
       from += GROUP_BYTES;
     } while (to < end);
-    store<u8>(end, 0);
   }
 
   /** Whether `received` holds `source` XOR a repeating key. */

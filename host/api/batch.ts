@@ -5,13 +5,6 @@ import { requireWhole } from './checks.js';
 const MAX_BATCH_PACKETS = 2 ** 24;
 const MAX_BATCH_BYTES = 2 ** 30;
 
-/** Copies without making a view for each packet, as `set` would need. */
-export function copyBytes(to: DataView, at: number, from: DataView, offset: number, length: number): void {
-  let done = 0;
-  for (; done + 4 <= length; done += 4) to.setInt32(at + done, from.getInt32(offset + done, true), true);
-  for (; done < length; done++) to.setUint8(at + done, from.getUint8(offset + done));
-}
-
 /** Packets in flat arrays, to be filled and emptied again and again. Packet `i` is `lengths[i]` of `bytes` from `offsets[i]`. */
 export class PacketBatch {
   count = 0;

@@ -1,6 +1,7 @@
+import { PacketField } from '../../assembly/abi/reports.js';
 import { flagNames } from '../kernel/flags.js';
-import type { PacketFlag, PacketView } from '../kernel/readings.js';
-import { copyBytes, PacketBatch } from './batch.js';
+import type { PacketBlock, PacketFlag } from '../kernel/readings.js';
+import { PacketBatch } from './batch.js';
 
 export interface ReceivedPacket {
   channel: number;
@@ -19,23 +20,22 @@ const FIRST_PACKETS = 16;
 const FIRST_BYTES = 1024;
 const FIELDS = ['lengths', 'channels', 'tags', 'flags', 'sentAt', 'receivedAt'] as const;
 
-/** Replaces the contents of `to` with `count` packets of `from`, whose bytes lie end to end. */
-function moveRange(to: PacketBatch, from: PacketBatch, first: number, count: number): void {
-  to.count = count;
+/** Adds `count` packets of `from`, whose bytes lie end to end. */
+function append(to: PacketBatch, from: PacketBatch, first: number, count: number): void {
   if (count === 0) return;
+  const [at, used] = [to.count, to.usedBytes];
   const start = from.offsets[first] as number;
-  for (const field of FIELDS) to[field].set(from[field].subarray(first, first + count));
+  for (const field of FIELDS) to[field].set(from[field].subarray(first, first + count), at);
   for (let index = 0; index < count; index++)
-    to.offsets[index] = (from.offsets[first + index] as number) - start;
-  to.bytes.set(from.bytes.subarray(start, start + to.usedBytes));
+    to.offsets[at + index] = (from.offsets[first + index] as number) - start + used;
+  to.count += count;
+  to.bytes.set(from.bytes.subarray(start, start + to.usedBytes - used), used);
 }
 
 /** Packets that have arrived and that the caller has not taken, oldest first. It grows as needed. */
 export class Inbox {
   #store = new PacketBatch(FIRST_PACKETS, FIRST_BYTES);
-  #view = new DataView(this.#store.bytes.buffer);
   #first = 0;
-  #source = { bytes: this.#store.bytes, view: this.#view };
 
   get count(): number {
     return this.#store.count - this.#first;
@@ -50,38 +50,31 @@ export class Inbox {
     return this.#store.lengths[this.#first] ?? 0;
   }
 
-  add(packet: Omit<PacketView, 'isIntact'>): void {
-    if (!this.#store.hasRoom(packet.length)) this.#rebuild(this, packet.length);
-    const { memory } = packet;
-    if (this.#source.bytes !== memory) this.#source = { bytes: memory, view: new DataView(memory.buffer) };
-    const store = this.#store;
-    const offset = store.usedBytes;
-    const index = store.count++;
-    copyBytes(this.#view, offset, this.#source.view, packet.offset, packet.length);
-    store.offsets[index] = offset;
-    store.lengths[index] = packet.length;
-    store.channels[index] = packet.channel;
-    store.tags[index] = packet.tag;
-    store.flags[index] = packet.flags;
-    store.sentAt[index] = packet.sentAt;
-    store.receivedAt[index] = packet.receivedAt;
+  /** Adds the block's packets from `first` up to `end`. */
+  add({ rows, memory }: PacketBlock, first: number, end: number): void {
+    if (first === end) return;
+    const last = (end - 1) * PacketField.Count;
+    const start = rows[first * PacketField.Count + PacketField.Offset] as number;
+    const stop = (rows[last + PacketField.Offset] as number) + (rows[last + PacketField.Length] as number);
+    const store = this.#makeRoom(end - first, stop - start);
+    const { offsets, lengths, channels, tags, flags, sentAt, receivedAt, usedBytes } = store;
+    store.bytes.set(memory.subarray(start, stop), usedBytes);
+    let index = store.count;
+    for (let row = first * PacketField.Count; row <= last; row += PacketField.Count, index++) {
+      offsets[index] = (rows[row + PacketField.Offset] as number) - start + usedBytes;
+      lengths[index] = rows[row + PacketField.Length] as number;
+      channels[index] = rows[row + PacketField.Channel] as number;
+      tags[index] = rows[row + PacketField.Tag] as number;
+      flags[index] = rows[row + PacketField.Flags] as number;
+      sentAt[index] = rows[row + PacketField.SentAt] as number;
+      receivedAt[index] = rows[row + PacketField.ReceivedAt] as number;
+    }
+    store.count = index;
   }
 
-  drainInto(target: Inbox): void {
-    const { channels, flags, sentAt, receivedAt, tags, offsets, lengths, bytes, count } = this.#store;
-    for (let index = this.#first; index < count; index++) {
-      target.add({
-        channel: channels[index] as number,
-        flags: flags[index] as number,
-        sentAt: sentAt[index] as number,
-        receivedAt: receivedAt[index] as number,
-        tag: tags[index] as number,
-        memory: bytes,
-        offset: offsets[index] as number,
-        length: lengths[index] as number,
-      });
-    }
-    this.#drop(this.count);
+  copyInto(target: Inbox): Inbox {
+    append(target.#makeRoom(this.count, this.bytes), this.#store, this.#first, this.count);
+    return target;
   }
 
   take(most: number): ReceivedPacket[] {
@@ -108,14 +101,9 @@ export class Inbox {
       room -= this.#store.lengths[this.#first + count] as number;
       if (room < 0) break;
     }
-    moveRange(batch, this.#store, this.#first, count);
+    batch.clear();
+    append(batch, this.#store, this.#first, count);
     this.#drop(count);
-  }
-
-  clone(): Inbox {
-    const copy = new Inbox();
-    copy.#rebuild(this, 0);
-    return copy;
   }
 
   #drop(count: number): void {
@@ -125,13 +113,17 @@ export class Inbox {
     this.#store.clear();
   }
 
-  /** Moves what `from` holds to a store of this inbox with twice the room that it needs. */
-  #rebuild(from: Inbox, moreBytes: number): void {
-    const packets = Math.max(2 * from.count, this.#store.lengths.length);
-    const store = new PacketBatch(packets, Math.max(2 * (from.bytes + moreBytes), this.#store.bytes.length));
-    moveRange(store, from.#store, from.#first, from.count);
+  /** If the store is too small, moves to one with twice the room needed. */
+  #makeRoom(packets: number, bytes: number): PacketBatch {
+    const old = this.#store;
+    if (old.count + packets <= old.lengths.length && old.usedBytes + bytes <= old.bytes.length) return old;
+    const store = new PacketBatch(
+      Math.max(2 * (this.count + packets), old.lengths.length),
+      Math.max(2 * (this.bytes + bytes), old.bytes.length),
+    );
+    append(store, old, this.#first, this.count);
     this.#store = store;
-    this.#view = new DataView(store.bytes.buffer);
     this.#first = 0;
+    return store;
   }
 }

@@ -8,7 +8,7 @@ import { resolveFault } from '../scenario/faults.js';
 import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import { parseValues } from '../scenario/parse.js';
 import type { FaultEvent } from '../scenario/schema-traffic.js';
-import { copyBytes, PacketBatch } from './batch.js';
+import { PacketBatch } from './batch.js';
 import { requireWhole } from './checks.js';
 import type { ReceivedPacket } from './inbox.js';
 import { Mailroom } from './mailroom.js';
@@ -50,7 +50,7 @@ export class Link {
     this.minLatency = (config.topology === 'loopback' ? 2 : 1) * HOP_CYCLES;
     this.sendQueueBytes = config.scheduler.sendQueueBytes;
     this.#pair = new Pair(this.#config, {
-      onPacket: (packet) => this.#mail.addPacket(packet),
+      onPackets: (block) => this.#mail.addPackets(block),
       onEvent: (event) => this.#mail.addEvent(event),
     });
   }
@@ -107,24 +107,7 @@ export class Link {
   /** Sends the batch's packets from `first` on, until one is refused. Returns its index, or `batch.count`. */
   sendBatch(batch: PacketBatch, first = 0): number {
     this.#checkBatch(batch, first);
-    if (this.#mail.isFull) return first;
-    const { channels, lengths, offsets, tags, count } = batch;
-    const from = new DataView(batch.bytes.buffer);
-    const pair = this.#pair;
-    let memory = pair.memory;
-    let to = new DataView(memory.buffer);
-    for (let index = first; index < count; index++) {
-      const length = lengths[index] as number;
-      const address = pair.reserve(channels[index] as number, length, tags[index]);
-      if (address === 0) return index;
-      // The kernel's memory has grown, which empties the old view.
-      if (memory.length === 0) {
-        memory = pair.memory;
-        to = new DataView(memory.buffer);
-      }
-      copyBytes(to, address, from, offsets[index] as number, length);
-    }
-    return count;
+    return this.#mail.isFull ? first : this.#pair.sendMany(batch, first);
   }
 
   /** Takes the packets that have arrived, oldest first. */

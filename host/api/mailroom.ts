@@ -1,4 +1,5 @@
-import type { LinkEvent, PacketView } from '../kernel/readings.js';
+import { PacketField } from '../../assembly/abi/reports.js';
+import type { LinkEvent, PacketBlock } from '../kernel/readings.js';
 import { Inbox } from './inbox.js';
 
 /** Beyond these, `send` refuses until the caller has received. */
@@ -17,8 +18,16 @@ export class Mailroom {
     return this.inbox.count >= MAX_WAITING_PACKETS || this.inbox.bytes >= MAX_WAITING_BYTES;
   }
 
-  addPacket(packet: PacketView): void {
-    (this.#held.size === 0 ? this.inbox : this.#inboxOf(packet.channel)).add(packet);
+  addPackets(block: PacketBlock): void {
+    let first = 0;
+    for (let index = 0; index < block.count && this.#held.size > 0; index++) {
+      const held = this.#held.get(block.rows[index * PacketField.Count + PacketField.Channel] as number);
+      if (!held) continue;
+      this.inbox.add(block, first, index);
+      held.add(block, index, index + 1);
+      first = index + 1;
+    }
+    this.inbox.add(block, first, block.count);
   }
 
   addEvent(event: LinkEvent): void {
@@ -34,19 +43,15 @@ export class Mailroom {
   }
 
   release(channel: number): void {
-    this.#held.get(channel)?.drainInto(this.inbox);
+    this.#held.get(channel)?.copyInto(this.inbox);
     this.#held.delete(channel);
   }
 
   clone(): Mailroom {
     const copy = new Mailroom();
-    copy.inbox = this.inbox.clone();
+    copy.inbox = this.inbox.copyInto(new Inbox());
     copy.#events = this.#events.map((event) => ({ ...event }));
-    for (const [channel, held] of this.#held) copy.#held.set(channel, held.clone());
+    for (const [channel, held] of this.#held) copy.#held.set(channel, held.copyInto(new Inbox()));
     return copy;
-  }
-
-  #inboxOf(channel: number): Inbox {
-    return this.#held.get(channel) ?? this.inbox;
   }
 }

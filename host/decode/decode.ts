@@ -62,7 +62,7 @@ class Analysis {
     // A channel's first packet may have begun before the trace did, and PAYLOADERR says why an SOP is missing.
     const isStartExcused = !this.#heard.has(channel) || (flags & Flag.PayloadErr) !== 0;
     const shown = isStartExcused ? flags & ~Flag.NoSop : flags;
-    const data = Buffer.from(memory.buffer, offset, length).toString('hex');
+    const data = Buffer.from(memory.buffer, memory.byteOffset + offset, length).toString('hex');
     const packet: PacketEvent = { type: 'packet', cycle: sentAt - 1, channel, data, flags: flagNames(shown) };
     if (flags & Flag.NoSop) packet.sop = false;
     this.#heard.add(channel);

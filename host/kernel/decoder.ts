@@ -3,7 +3,7 @@ import type { SinkConfig, SourceConfig } from './config.js';
 import { encodeSink, encodeSource } from './encode.js';
 import { takeEvents } from './events.js';
 import { Kernel } from './loader.js';
-import { PacketQueue } from './packets.js';
+import { eachPacket, takePackets } from './packets.js';
 import type { LinkEvent, PacketView } from './readings.js';
 
 const ANY_CORE = {
@@ -31,7 +31,6 @@ const ANALYSER: SinkConfig = {
 export class BusDecoder {
   readonly #kernel = new Kernel();
   readonly #decoder: number;
-  readonly #packets: PacketQueue;
 
   constructor(
     private readonly onPacket: (packet: PacketView) => void,
@@ -40,7 +39,6 @@ export class BusDecoder {
     const { call } = this.#kernel;
     call.logEvents();
     this.#decoder = call.decoderCreate(this.#kernel.store(encodeSink(ANALYSER)));
-    this.#packets = new PacketQueue(this.#kernel, call.decoderDeliveries(this.#decoder));
   }
 
   /** Every control word judged so far has the parity of a DIP-4 that rotates the other way. */
@@ -65,7 +63,7 @@ export class BusDecoder {
   }
 
   #report(): void {
-    this.#packets.take(this.onPacket);
+    takePackets(this.#kernel, this.#kernel.call.decoderDeliveries(this.#decoder), eachPacket(this.onPacket));
     for (const event of takeEvents(this.#kernel)) this.onEvent(event);
   }
 }

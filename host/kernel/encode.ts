@@ -79,7 +79,7 @@ export function encodeLink(
       0,
       ...streams.flatMap(({ sizes }) => sizes.map(({ max }) => max)),
     ),
-    [LinkSetting.KeepPackets]: observers.onPacket !== undefined,
+    [LinkSetting.KeepPackets]: (observers.onPacket ?? observers.onPackets) !== undefined,
     [LinkSetting.LogEvents]: observers.onEvent !== undefined,
     [LinkSetting.TraceWords]: observers.onWords !== undefined,
   };

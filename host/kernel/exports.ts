@@ -9,6 +9,7 @@ interface BaseExports {
   logEvents(): void;
   deliveryCount(deliveries: number): number;
   deliveryRows(deliveries: number): number;
+  deliveryData(deliveries: number): number;
   releaseDeliveries(deliveries: number): void;
 }
 
@@ -22,6 +23,7 @@ interface PairExports {
   pairStopTraffic(pair: number): void;
   pairHasRoom(pair: number, channel: number, size: number): number;
   pairSend(pair: number, channel: number, size: number, tag: number): number;
+  pairSendFrom(pair: number, channel: number, size: number, tag: number, from: number): number;
   pairPause(pair: number, channel: number, paused: number): void;
   pairInject(pair: number, fault: number): number;
   pairEndFaults(pair: number): void;

@@ -1,50 +1,48 @@
 import { PacketField } from '../../assembly/abi/reports.js';
 import type { Kernel } from './loader.js';
-import type { PacketView } from './readings.js';
+import type { PacketBlock, PacketView } from './readings.js';
 
-/** The packets that a kernel has completed and the host has not seen. */
-export class PacketQueue {
-  readonly #kernel: Kernel;
-  readonly #deliveries: number;
-  readonly #view: PacketView;
+/** Gives the packets that a kernel has completed since the last call, if there are any. */
+export function takePackets(
+  kernel: Kernel,
+  deliveries: number,
+  onPackets: (block: PacketBlock) => void,
+): void {
+  const { call } = kernel;
+  const count = call.deliveryCount(deliveries);
+  if (count === 0) return;
+  const first = call.deliveryRows(deliveries) / 8;
+  const rows = kernel.doubles.subarray(first, first + count * PacketField.Count);
+  const memory = kernel.bytes.subarray(call.deliveryData(deliveries) >>> 0);
+  // The kernel overwrites them only when it runs again.
+  call.releaseDeliveries(deliveries);
+  onPackets({ count, rows, memory });
+}
 
-  constructor(kernel: Kernel, deliveries: number) {
-    this.#kernel = kernel;
-    this.#deliveries = deliveries;
-    const times = { sentAt: 0, receivedAt: 0 };
-    this.#view = {
+/** For a caller that wants one packet at a time. */
+export function eachPacket(onPacket: (packet: PacketView) => void): (block: PacketBlock) => void {
+  return ({ rows, memory }) => {
+    const view = {
       channel: 0,
       flags: 0,
-      ...times,
+      sentAt: 0,
+      receivedAt: 0,
       tag: 0,
       isIntact: false,
-      memory: kernel.bytes,
+      memory,
       offset: 0,
       length: 0,
     };
-  }
-
-  take(onPacket: (packet: PacketView) => void): void {
-    const { call, doubles: rows, bytes } = this.#kernel;
-    const count = call.deliveryCount(this.#deliveries);
-    if (count === 0) return;
-    const view = this.#view;
-    const first = call.deliveryRows(this.#deliveries) / 8;
-    view.memory = bytes;
-    try {
-      for (let row = first; row < first + count * PacketField.Count; row += PacketField.Count) {
-        view.channel = (rows[row + PacketField.Channel] as number) | 0;
-        view.flags = (rows[row + PacketField.Flags] as number) | 0;
-        view.sentAt = rows[row + PacketField.SentAt] as number;
-        view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
-        view.tag = rows[row + PacketField.Tag] as number;
-        view.isIntact = rows[row + PacketField.Intact] !== 0;
-        view.offset = (rows[row + PacketField.Address] as number) >>> 0;
-        view.length = (rows[row + PacketField.Length] as number) | 0;
-        onPacket(view);
-      }
-    } finally {
-      call.releaseDeliveries(this.#deliveries);
+    for (let row = 0; row < rows.length; row += PacketField.Count) {
+      view.channel = (rows[row + PacketField.Channel] as number) | 0;
+      view.flags = (rows[row + PacketField.Flags] as number) | 0;
+      view.sentAt = rows[row + PacketField.SentAt] as number;
+      view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
+      view.tag = rows[row + PacketField.Tag] as number;
+      view.isIntact = rows[row + PacketField.Intact] !== 0;
+      view.offset = (rows[row + PacketField.Offset] as number) | 0;
+      view.length = (rows[row + PacketField.Length] as number) | 0;
+      onPacket(view);
     }
-  }
+  };
 }

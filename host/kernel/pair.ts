@@ -9,12 +9,22 @@ import { takeEvents } from './events.js';
 import { FaultTimeline, type TimelineState } from './fault-timeline.js';
 import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
-import { PacketQueue } from './packets.js';
+import { eachPacket, takePackets } from './packets.js';
 import { Phy } from './phy.js';
-import type { ChannelCounters, Counters, LatencyBins, Levels, Observers, Probe } from './readings.js';
+import type {
+  ChannelCounters,
+  Counters,
+  LatencyBins,
+  Levels,
+  Observers,
+  PacketColumns,
+  Probe,
+} from './readings.js';
 
 const COUNTERS = namesOf<keyof Counters>(Counter);
 const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
+/** Small packets cross into the kernel this many bytes at a time. */
+const STAGE_BYTES = 16384;
 const UNTIL = { target: Until.Target, inFrame: Until.InFrame, drained: Until.Drained };
 
 /** Good for a pair with the same config and observers, in the same build. */
@@ -35,7 +45,8 @@ export class Pair {
   readonly #faultSlots: number;
   readonly #timeline: FaultTimeline;
   readonly #observers: Observers;
-  readonly #packets: PacketQueue;
+  readonly #onPackets: Observers['onPackets'];
+  readonly #stage: number;
   #now = 0;
   #isTracing = true;
 
@@ -54,7 +65,8 @@ export class Pair {
     this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);
     this.#timeline = new FaultTimeline(config.faults, config.seed);
     this.#observers = observers;
-    this.#packets = new PacketQueue(kernel, this.#call.pairDeliveries(this.#pair));
+    this.#onPackets = observers.onPackets ?? (observers.onPacket && eachPacket(observers.onPacket));
+    this.#stage = this.#call.reserve(STAGE_BYTES);
   }
 
   get now(): number {
@@ -117,19 +129,31 @@ export class Pair {
 
   /** False when the channel's send queue is full. The tag comes back with the packet. */
   send(channel: number, data: Uint8Array, tag = 0): boolean {
-    const address = this.reserve(channel, data.length, tag);
+    const address = this.#call.pairSend(this.#pair, channel, data.length, tag) >>> 0;
     if (address !== 0) this.#kernel.bytes.set(data, address);
     return address !== 0;
   }
 
-  /** `send` in two steps: returns where in `memory` the caller must put the bytes before advancing, or 0. */
-  reserve(channel: number, length: number, tag = 0): number {
-    return this.#call.pairSend(this.#pair, channel, length, tag);
-  }
-
-  /** Good until the next call that changes the pair. */
-  get memory(): Uint8Array {
-    return this.#kernel.bytes;
+  /** Sends from index `first` until a packet is refused, and returns the index after the last one sent. */
+  sendMany({ count, bytes, offsets, lengths, channels, tags }: PacketColumns, first: number): number {
+    const { pairSendFrom } = this.#call;
+    let [staged, stagedEnd] = [0, 0];
+    for (let index = first; index < count; index++) {
+      const offset = offsets[index] as number;
+      const length = lengths[index] as number;
+      const channel = channels[index] as number;
+      const tag = tags[index] as number;
+      if (length > STAGE_BYTES) {
+        if (this.send(channel, bytes.subarray(offset, offset + length), tag)) continue;
+        return index;
+      }
+      if (offset < staged || offset + length > stagedEnd) {
+        [staged, stagedEnd] = [offset, offset + STAGE_BYTES];
+        this.#kernel.bytes.set(bytes.subarray(staged, stagedEnd), this.#stage);
+      }
+      if (pairSendFrom(this.#pair, channel, length, tag, this.#stage + offset - staged) === 0) return index;
+    }
+    return count;
   }
 
   /** Turns `onWords` off and on again. A link runs faster without it. */
@@ -238,7 +262,7 @@ export class Pair {
   }
 
   #report(start: number): void {
-    const { onWords, onEvent, onPacket } = this.#observers;
+    const { onWords, onEvent } = this.#observers;
     if (onWords && this.#isTracing && this.#now > start) {
       onWords(
         new Uint32Array(this.#kernel.bytes.buffer, this.#call.pairTrace(this.#pair), this.#now - start),
@@ -246,6 +270,6 @@ export class Pair {
       );
     }
     if (onEvent) for (const event of takeEvents(this.#kernel)) onEvent(event);
-    if (onPacket) this.#packets.take(onPacket);
+    if (this.#onPackets) takePackets(this.#kernel, this.#call.pairDeliveries(this.#pair), this.#onPackets);
   }
 }

@@ -72,10 +72,29 @@ export interface PacketView {
   length: number;
 }
 
+/** Packets out of the Sink as `PacketField` rows, whose offsets are into `memory`. Both are reused. */
+export interface PacketBlock {
+  count: number;
+  rows: Float64Array;
+  memory: Uint8Array;
+}
+
+/** Packets to send, in flat arrays. */
+export interface PacketColumns {
+  count: number;
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  lengths: Uint32Array;
+  channels: Uint8Array;
+  tags: Float64Array;
+}
+
 /** Each observer costs time, so set only those that are needed. They must not call back into the pair. */
 export interface Observers {
   /** In order of arrival. */
   onPacket?: (packet: PacketView) => void;
+  /** The same, many at a time, in place of `onPacket`. */
+  onPackets?: (block: PacketBlock) => void;
   /** In order of cycle. */
   onEvent?: (event: LinkEvent) => void;
   /** Every word at the first Sink's pins, Ctl in bit 16. The array is reused. */

@@ -2,7 +2,7 @@
 import { statSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { inputName, isStandardInput } from '../formats/byte-source.js';
-import type { PacketBatch } from '../formats/capture/batch.js';
+import type { CaptureBatch } from '../formats/capture/batch.js';
 import { readCapture } from '../formats/capture/reader.js';
 
 /** A looped capture up to this size is kept in memory; a larger one is read again for each pass. */
@@ -11,7 +11,7 @@ export const MAX_KEPT_BYTES = 32 * 2 ** 20;
 export class CapturePasses {
   /** The share of the current pass that has been read, if the capture's size is known. */
   fraction = 0;
-  private kept: PacketBatch[] | undefined;
+  private kept: CaptureBatch[] | undefined;
   private isFirst = true;
 
   constructor(
@@ -20,12 +20,12 @@ export class CapturePasses {
     private readonly warn?: (message: string) => void,
   ) {}
 
-  next(): AsyncIterable<PacketBatch> | Iterable<PacketBatch> {
+  next(): AsyncIterable<CaptureBatch> | Iterable<CaptureBatch> {
     this.fraction = 0;
     return this.kept ?? this.read();
   }
 
-  private async *read(): AsyncGenerator<PacketBatch> {
+  private async *read(): AsyncGenerator<CaptureBatch> {
     const { path, isFirst } = this;
     const name = inputName(path);
     const warn = isFirst ? this.warn : undefined;
@@ -35,7 +35,7 @@ export class CapturePasses {
       size ??= isStandardInput(path) ? 0 : statSync(path).size;
       if (size > 0) this.fraction = Math.min(1, bytes / size);
     };
-    let copies: PacketBatch[] | undefined = isFirst && this.isLooped ? [] : undefined;
+    let copies: CaptureBatch[] | undefined = isFirst && this.isLooped ? [] : undefined;
     let [packets, partial, keptBytes] = [0, 0, 0];
     for await (const batch of readCapture(path, { onWarning: warn, onProgress })) {
       packets += batch.count;

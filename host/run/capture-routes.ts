@@ -1,12 +1,12 @@
 // The ways to spread a capture over pairs and channels. Each gives a packet a whole number, its key.
 import { InputError } from '../errors.js';
-import type { PacketBatch } from '../formats/capture/batch.js';
+import type { CaptureBatch } from '../formats/capture/batch.js';
 import { flowHash, vlanId } from '../formats/capture/flow.js';
 
 export type ChannelRule = 'flow' | 'vlan' | 'interface' | 'turn';
 
 /** `position` counts the packets before this one, through all loops. */
-export type PacketKey = (batch: PacketBatch, index: number, position: number) => number;
+export type PacketKey = (batch: CaptureBatch, index: number, position: number) => number;
 
 const KEYS: Record<ChannelRule, PacketKey> = {
   flow: ({ linkTypes, memory, offsets, lengths }, i) =>

@@ -1,7 +1,7 @@
 // Sends a capture through the pairs. It is read as a stream, so all pairs run on the reading thread.
 import { InputError } from '../errors.js';
 import { inputName } from '../formats/byte-source.js';
-import type { PacketBatch } from '../formats/capture/batch.js';
+import type { CaptureBatch } from '../formats/capture/batch.js';
 import { formatNs } from '../report/format.js';
 import { sum } from '../scenario/ratios.js';
 import { busRate } from '../scenario/resolve.js';
@@ -108,7 +108,7 @@ class Replay {
     return tally;
   }
 
-  private async send(batch: PacketBatch): Promise<void> {
+  private async send(batch: CaptureBatch): Promise<void> {
     const { feeds, clock } = this;
     this.recorder.expectLinkType(batch.linkTypes[0] as number);
     for (let index = 0; index < batch.count; index++) {

@@ -17,7 +17,7 @@ export const MAX_RECORD_BYTES = 2 ** 20;
  * Consecutive packets of a capture, as columns: entry `i` of each array describes packet `i`, below `count`.
  * The reader reuses the batch and its memory, so copy what must outlive the next read.
  */
-export class PacketBatch {
+export class CaptureBatch {
   count = 0;
   readonly offsets: Uint32Array;
   /** Bytes captured, from 1 to `MAX_PACKET_BYTES`. */
@@ -50,11 +50,11 @@ export class PacketBatch {
   }
 
   /** A batch of its own, which later reads leave alone. */
-  copy(): PacketBatch {
+  copy(): CaptureBatch {
     const { count, offsets } = this;
     const start = offsets[0] as number;
     const end = (offsets[count - 1] as number) + (this.lengths[count - 1] as number);
-    const copy = new PacketBatch(this.memory.slice(start, end), count);
+    const copy = new CaptureBatch(this.memory.slice(start, end), count);
     copy.count = count;
     for (const column of COLUMNS) copy[column].set(this[column].subarray(0, count));
     copy.offsets.set(copy.offsets.map((offset) => offset - start));
@@ -80,7 +80,7 @@ export interface RecordParser {
    * Takes the record at `at` and returns its size, or 0 if the bytes up to `end` are too few.
    * A packet is described in the batch's next free entry, and counted.
    */
-  parse(view: DataView, at: number, end: number, batch: PacketBatch): number;
+  parse(view: DataView, at: number, end: number, batch: CaptureBatch): number;
   /** Whether the file's own header has been read. */
   readonly hasHeader: boolean;
 }

@@ -1,4 +1,4 @@
-export type { PacketBatch } from './batch.js';
+export type { CaptureBatch } from './batch.js';
 export { flowHash, vlanId } from './flow.js';
 export { LinkType } from './link-types.js';
 export { type CaptureOptions, readCapture } from './reader.js';

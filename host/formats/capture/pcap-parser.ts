@@ -1,4 +1,4 @@
-import { BadRecord, checkPacketLength, type PacketBatch, type RecordParser } from './batch.js';
+import { BadRecord, type CaptureBatch, checkPacketLength, type RecordParser } from './batch.js';
 import {
   NANOSECONDS_PER_SECOND,
   PCAP_HEADER_BYTES,
@@ -42,7 +42,7 @@ export class PcapParser implements RecordParser {
     return undefined;
   }
 
-  parse(view: DataView, at: number, end: number, batch: PacketBatch): number {
+  parse(view: DataView, at: number, end: number, batch: CaptureBatch): number {
     if (!this.hasHeader) return end - at < PCAP_HEADER_BYTES ? 0 : this.header(view, at);
     const { isLittle } = this;
     const { recordBytes, nanosecondsPerTick } = this.variant;

@@ -1,8 +1,8 @@
 import {
   BadRecord,
+  type CaptureBatch,
   checkPacketLength,
   MAX_RECORD_BYTES,
-  type PacketBatch,
   type RecordParser,
 } from './batch.js';
 import {
@@ -38,7 +38,7 @@ export class PcapngParser implements RecordParser {
   /** A simple packet block has no time, and keeps that of the packet before it. */
   private readonly time: Time = { seconds: 0, nanoseconds: 0 };
 
-  parse(view: DataView, at: number, end: number, batch: PacketBatch): number {
+  parse(view: DataView, at: number, end: number, batch: CaptureBatch): number {
     if (end - at < BLOCK_FRAME_BYTES) return 0;
     const body = at + BLOCK_HEAD_BYTES;
     const type = view.getUint32(at, this.isLittle);
@@ -107,7 +107,7 @@ export class PcapngParser implements RecordParser {
     });
   }
 
-  private packet(view: DataView, body: number, bodyBytes: number, type: number, batch: PacketBatch): void {
+  private packet(view: DataView, body: number, bodyBytes: number, type: number, batch: CaptureBatch): void {
     requireRoom(BodyBytes.packet, bodyBytes);
     const { isLittle } = this;
     const id =
@@ -121,7 +121,7 @@ export class PcapngParser implements RecordParser {
     this.add(batch, source, body + BodyBytes.packet, length, originalLength);
   }
 
-  private simplePacket(view: DataView, body: number, bodyBytes: number, batch: PacketBatch): void {
+  private simplePacket(view: DataView, body: number, bodyBytes: number, batch: CaptureBatch): void {
     requireRoom(BodyBytes.simplePacket, bodyBytes);
     const source = this.interface(0);
     const originalLength = view.getUint32(body, this.isLittle);
@@ -130,7 +130,13 @@ export class PcapngParser implements RecordParser {
     this.add(batch, source, body + BodyBytes.simplePacket, length, originalLength);
   }
 
-  private add(batch: PacketBatch, source: Interface, offset: number, length: number, original: number): void {
+  private add(
+    batch: CaptureBatch,
+    source: Interface,
+    offset: number,
+    length: number,
+    original: number,
+  ): void {
     checkPacketLength(length);
     const i = batch.count++;
     batch.offsets[i] = offset;

@@ -1,7 +1,7 @@
 import { InputError } from '../../errors.js';
 import { type ByteOptions, inputName, peekBytes, readBytes } from '../byte-source.js';
 import { TruncatedGzipError } from '../gunzip.js';
-import { BadRecord, MAX_RECORD_BYTES, PacketBatch, type RecordParser } from './batch.js';
+import { BadRecord, CaptureBatch, MAX_RECORD_BYTES, type RecordParser } from './batch.js';
 import { Block } from './layout.js';
 import { PcapParser } from './pcap-parser.js';
 import { PcapngParser } from './pcapng-parser.js';
@@ -17,7 +17,7 @@ export interface CaptureOptions extends ByteOptions {
  * Streams a pcap or pcapng file, or standard input for `-`, in constant memory. No batch is empty.
  * Packets without bytes are left out, since SPI-4.2 cannot carry them.
  */
-export async function* readCapture(path: string, options: CaptureOptions = {}): AsyncGenerator<PacketBatch> {
+export async function* readCapture(path: string, options: CaptureOptions = {}): AsyncGenerator<CaptureBatch> {
   const name = inputName(path);
   const [head, chunks] = await peekBytes(readBytes(path, options), MAGIC_BYTES);
   try {
@@ -51,7 +51,7 @@ function parserFor(head: Uint8Array, name: string): RecordParser {
 class RecordWindow {
   private readonly memory = new Uint8Array(2 * MAX_RECORD_BYTES);
   private readonly view = new DataView(this.memory.buffer);
-  private readonly batch = new PacketBatch(this.memory);
+  private readonly batch = new CaptureBatch(this.memory);
   /** The next record. It lies beyond `end` while a large block is being skipped. */
   private at = 0;
   private end = 0;
@@ -65,7 +65,7 @@ class RecordWindow {
     private readonly name: string,
   ) {}
 
-  *take(chunk: Uint8Array): Generator<PacketBatch> {
+  *take(chunk: Uint8Array): Generator<CaptureBatch> {
     for (let from = 0; from < chunk.length; from += MAX_RECORD_BYTES) {
       this.append(chunk.subarray(from, from + MAX_RECORD_BYTES));
       while (this.fillBatch()) yield this.batch;
