@@ -45,11 +45,12 @@ if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asc
   writeFileSync(KERNEL_MODULE, `export const KERNEL_BASE64: string = '${base64}';\n`);
 }
 
-if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'tsconfig.json'])) {
+if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'scripts', 'tsconfig.json'])) {
   rmSync('dist', { recursive: true, force: true });
   runTool('node_modules/typescript/bin/tsc');
   copyFileSync(PAGE_STYLE, join('dist', PAGE_STYLE));
-  if (existsSync(COMMAND)) chmodSync(COMMAND, 0o755);
+  runTool('scripts/bundle.js');
+  chmodSync(COMMAND, 0o755);
   writeFileSync(HOST_STAMP, '');
 }
 

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 // Each command's file declares its flags, and loads the code that does the work only when it is run.
-import { createRequire } from 'node:module';
 import { Command, CommanderError } from 'commander';
 import { InputError } from '../errors.js';
+import { manifest } from '../package.js';
 import { registerCalendar } from './commands/calendar.js';
 import { registerDecode } from './commands/decode.js';
 import { registerInit } from './commands/init.js';
@@ -15,7 +15,7 @@ import { registerSweep } from './commands/sweep.js';
 import { registerWorker } from './commands/worker.js';
 import { ExitCode } from './exit.js';
 
-const { version, description } = createRequire(import.meta.url)('spi42/package.json');
+const { version, description } = manifest;
 
 const program = new Command('spi42')
   .description(description)

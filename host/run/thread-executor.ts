@@ -1,6 +1,6 @@
-import { existsSync } from 'node:fs';
 import { Piscina } from 'piscina';
 import { InputError } from '../errors.js';
+import { builtFile } from '../package.js';
 import type { ExecuteOptions, Executor } from './executor.js';
 import type { Job } from './job.js';
 import { JobSignals } from './job-signals.js';
@@ -16,19 +16,13 @@ export type ThreadOutcome = Tally | { badInput: string };
 
 const POLL_MS = 100;
 
-/** Threads run compiled code, even when this module is loaded from source, as it is in tests. */
-function workerFile(): string {
-  const beside = new URL('../../workers/job.js', import.meta.url);
-  return (existsSync(beside) ? beside : new URL('../../dist/workers/job.js', import.meta.url)).href;
-}
-
 /** Runs jobs on a pool of worker threads, one job to a thread at a time. */
 export class ThreadExecutor implements Executor {
   private readonly pool: Piscina<ThreadTask, ThreadOutcome>;
 
   constructor(readonly slots: number) {
     this.pool = new Piscina({
-      filename: workerFile(),
+      filename: builtFile('workers/job.js'),
       minThreads: slots,
       maxThreads: slots,
       recordTiming: false,

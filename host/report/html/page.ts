@@ -1,7 +1,8 @@
 // The frame of every report. All that the page needs is inside it, and its policy forbids any request.
 import { createHash } from 'node:crypto';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { builtFile, manifest } from '../../package.js';
 import { type Content, html, Markup } from './markup.js';
 
 export interface Page {
@@ -20,12 +21,8 @@ const require = createRequire(import.meta.url);
 
 const libraryFile = (name: string): string => readFileSync(require.resolve(`uplot/dist/${name}`), 'utf8');
 
-/** The page runs compiled code, even when this module is loaded from source, as it is in tests. */
-function browserFile(name: string): string {
-  const beside = new URL(`browser/${name}`, import.meta.url);
-  const built = new URL(`../../../dist/host/report/html/browser/${name}`, import.meta.url);
-  return readFileSync(existsSync(beside) ? beside : built, 'utf8');
-}
+const browserFile = (name: string): string =>
+  readFileSync(builtFile(`host/report/html/browser/${name}`), 'utf8');
 
 export function renderPage({
   command,
@@ -37,7 +34,7 @@ export function renderPage({
   body,
   footer,
 }: Page): string {
-  const { version } = require('spi42/package.json');
+  const { version } = manifest;
   const state = outcome.interrupted ? 'interrupted' : outcome.verdict;
   const style = libraryFile('uPlot.min.css') + browserFile('page.css');
   // A browser hashes the script after it has turned line ends into line feeds.

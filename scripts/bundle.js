@@ -1,0 +1,14 @@
+// Replaces the command and the worker with bundles. Loading their 180 modules one by one would double start-up.
+import { copyFileSync } from 'node:fs';
+import { build } from 'rolldown';
+
+const ENTRIES = ['host/cli/main', 'workers/job'];
+
+await build({
+  input: Object.fromEntries(ENTRIES.map((entry) => [entry, `dist/${entry}.js`])),
+  platform: 'node',
+  // Of the dependencies only zod is taken in: it has a hundred modules, most of them translations that go unused.
+  external: (id) => !/^(@oxc-project|\.|\/|zod|dist\/|[A-Z]:)/.test(id),
+  output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js' },
+});
+copyFileSync('node_modules/zod/LICENSE', 'dist/bundle/zod.LICENSE');
