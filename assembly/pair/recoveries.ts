@@ -59,7 +59,9 @@ export class Recoveries {
 
   /** Only faults cause parity errors. An almost-full FIFO is the scenario's own doing, unless garbage filled it. */
   observeSink(sink: Sink, at: i64): void {
+    // Without any injected fault, parity errors come from the lanes, and excuse nothing.
+    const spoiled = sink.sync.lostOnParity && counters.at(Counter.FaultsInjected) > 0;
     if (sink.inFrame) this.disturbances.end(at);
-    else if (sink.sync.lostOnParity || this.disturbances.touches(at, at)) this.disturbances.begin(at);
+    else if (spoiled || this.disturbances.touches(at, at)) this.disturbances.begin(at);
   }
 }
