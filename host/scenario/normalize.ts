@@ -57,8 +57,11 @@ export class Normalizer {
         )
       : respell(value, schema);
     const issue = schema.safeParse(normal).error?.issues[0];
-    if (issue) throw new SettingError(path, `${quote(value)} is not valid; ${issue.message}`);
-    return normal;
+    if (!issue) return normal;
+    // A union's own message says nothing; that of its first option says what is allowed.
+    const { message } =
+      (issue.code === 'invalid_union' && issue.message === 'Invalid input' && issue.errors[0]?.[0]) || issue;
+    throw new SettingError(path, `${quote(value)} is not valid; ${message}`);
   }
 
   private mapping(value: unknown, schema: z.ZodObject, path: Path): Mapping {
