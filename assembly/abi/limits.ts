@@ -17,7 +17,7 @@ export const MAX_CLOCK_PERIOD = 256;
 export const FIFO_LOCATIONS = 510;
 export const CREDIT_BYTES = 16;
 /** Most cycles that the stages exchange at once. */
-export const BLOCK_CYCLES = 4096;
+export const BLOCK_CYCLES = 16384;
 /** A drained link is noticed at multiples of this many cycles, so a run's end is the same however it was stepped. */
 export const DRAIN_CHECK_CYCLES = 1024;
 

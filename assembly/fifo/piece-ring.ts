@@ -10,7 +10,7 @@ const SLACK_LOCATIONS = 8;
 
 /**
  * The storage of a core's FIFO: a ring of pieces over a ring of bytes. A piece never wraps; it runs on past the
- * end instead. Whoever writes keeps to the depth that `reset` was given.
+ * end instead. Whoever writes keeps to the depth that it was given.
  */
 @unmanaged
 export class PieceRing {
@@ -28,22 +28,23 @@ export class PieceRing {
   private firstData: usize;
   private wrapAt: usize;
 
-  static create(locationBytes: i32): PieceRing {
+  /** Bytes are kept until `locations` more have been written. */
+  static create(locations: i32, locationBytes: i32): PieceRing {
     const ring = Arena.make<PieceRing>();
     ring.pieces = Records.make<Piece>(MAX_PIECES);
-    ring.firstData = Arena.take((3 * FIFO_LOCATIONS + 2 * SLACK_LOCATIONS) * locationBytes);
+    ring.firstData = Arena.take((locations + FIFO_LOCATIONS + 2 * SLACK_LOCATIONS) * locationBytes);
+    ring.freeData = ring.firstData;
+    ring.wrapAt = ring.firstData + (locations + SLACK_LOCATIONS) * locationBytes;
     return ring;
   }
 
-  /** Empties the ring, and uses only as much of it as these need, so that it stays in cache. */
-  reset(pieces: i32, locations: i32, locationBytes: i32): void {
+  /** Empties the ring, and uses no more of it than this many pieces need, so that it stays in cache. */
+  reset(pieces: i32): void {
     this.written = 0;
     this.freed = 0;
     this.tail = 0;
     this.head = 0;
     this.mask = (1 << (32 - clz(pieces))) - 1;
-    this.freeData = this.firstData;
-    this.wrapAt = this.firstData + (locations + SLACK_LOCATIONS) * locationBytes;
   }
 
   /** At least the number of locations in use. */

@@ -23,4 +23,13 @@ export class Piece {
   times: BusTimes;
   flags: u16;
   channel: u16;
+
+  /** Source only: the DIP-4 sum of its words. It takes the place of `busAt`, which keeps a piece to 32 bytes. */
+  @inline get sum(): u32 {
+    return u32(this.busAt);
+  }
+
+  @inline set sum(value: u32) {
+    this.busAt = value;
+  }
 }

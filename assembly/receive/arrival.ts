@@ -28,7 +28,7 @@ export class Arrival {
     if (this.buffer) {
       memory.copy(buffer, this.buffer, this.bytes);
       Pool.give(this.buffer, this.capacity);
-    } else if (expected && this.bytes > 0) Packing.fill(buffer, expected.data, expected.key, this.bytes);
+    } else if (expected && this.bytes > 0) Packing.copy(buffer, expected.data, expected.key, this.bytes);
     this.buffer = buffer;
     this.capacity = Pool.capacity(wanted);
     this.expected = null;

@@ -107,7 +107,7 @@ export class Assembler {
       arrival.flags = Flag.NoSop;
     }
     arrival.keep(piece.bytes);
-    Packing.fill(arrival.buffer + arrival.bytes, piece.data, 0, piece.bytes);
+    Packing.copy(arrival.buffer + arrival.bytes, piece.data, 0, piece.bytes);
     arrival.bytes += piece.bytes;
     arrival.flags |= piece.flags & Flag.Errors;
     if (piece.flags & Flag.Eop) this.complete(arrival, now);

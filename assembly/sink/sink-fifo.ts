@@ -42,7 +42,8 @@ export class SinkFifo {
   static create(width: i32): SinkFifo {
     const fifo = Arena.make<SinkFifo>();
     fifo.beatShift = ctz(width >> 3);
-    fifo.ring = PieceRing.create(2 << fifo.beatShift);
+    // A piece is handed on whole, so its bytes must outlive its first locations: twice the depth.
+    fifo.ring = PieceRing.create(2 * FIFO_LOCATIONS, 2 << fifo.beatShift);
     return fifo;
   }
 
@@ -53,8 +54,7 @@ export class SinkFifo {
   }
 
   reset(now: i64): void {
-    // A piece is handed on whole, so its bytes must outlive its first locations: twice the depth.
-    this.ring.reset(FIFO_LOCATIONS, 2 * FIFO_LOCATIONS, 2 << this.beatShift);
+    this.ring.reset(FIFO_LOCATIONS);
     this.piece = null;
     this.beatsRead = 0;
     this.freedBeforeHead = 0;

@@ -13,7 +13,6 @@ import {
   ADDRESS_BITS,
   ADDRESS_SHIFT,
   CREDIT_WORDS,
-  DIP4_BITS,
   EOP_ABORT,
   EOP_ONE_BYTE,
   EOP_TWO_BYTES,
@@ -108,7 +107,7 @@ export class Sink {
     this.reset();
     this.sync.state = SinkState.SyncTrain;
     this.afterData = true;
-    while (Dip4.code(this.sum, word) !== (word & DIP4_BITS)) this.sum++;
+    while (!Dip4.isRight(this.sum, word)) this.sum++;
   }
 
   /** The stream is cut off here. */
@@ -194,7 +193,7 @@ export class Sink {
       if (!(word & PAYLOAD_BIT)) break;
       if (u32(locations - 1) >= u32(room)) break;
       if (now + words >= stopAt) break;
-      if (Dip4.code(sum, word) !== (word & DIP4_BITS)) break;
+      if (!Dip4.isRight(sum, word)) break;
       // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
       const normalEnd = i32(word & EOP_TWO_BYTES) / EOP_TWO_BYTES;
       const lowBit = i32(word & EOP_ABORT) / EOP_ABORT;
@@ -211,7 +210,7 @@ export class Sink {
       piece.busAt = now + 1;
       piece.bytes = words << 1;
       now += words + 1;
-      sum = Packing.swapWords(piece.data, run.data, words, 0);
+      sum = Packing.unpack(piece.data, run.data, words, 0);
       run = run.following;
     } while (now < stopAt);
     if (run === first) return first;
@@ -249,7 +248,7 @@ export class Sink {
   }
 
   @inline private takeControl(word: u32): void {
-    const parityWrong = Dip4.code(this.sum, word) !== (word & DIP4_BITS);
+    const parityWrong = !Dip4.isRight(this.sum, word);
     this.closeBurst(word, parityWrong);
     if (this.inFrame) {
       Violations.check(word, parityWrong, this.lastControl, this.afterData, this.now);
@@ -304,7 +303,7 @@ export class Sink {
       piece.bytes += words << 1;
     }
     fifo.burstWords += words;
-    this.sum = Packing.swapWords(to, run.data, words, this.sum);
+    this.sum = Packing.unpack(to, run.data, words, this.sum);
     run.data += words << 1;
     run.dataWords -= words;
     this.now += words;

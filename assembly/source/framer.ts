@@ -168,12 +168,8 @@ export class Framer {
       departures.add(busAt, (words + CREDIT_WORDS - 1) >> 3);
       ending = select(Framer.normalEnding(bytes), 0, eop);
       padBytes += bytes & 1;
-      sum = Packing.swapWords(
-        block.reserve(control | Dip4.code(sum, control), 1, words),
-        piece.data,
-        words,
-        0,
-      );
+      block.add(control | Dip4.code(sum, control), 1, piece.data, words);
+      sum = piece.sum;
     } while (++next !== fifo.tail);
     if (next === first) return false;
 
@@ -242,11 +238,11 @@ export class Framer {
   private sendData(control: u32, controlWords: i32, end: i64): void {
     const dataAt = this.now + controlWords;
     const words = i32(min(i64(this.wordsLeft), end - dataAt));
-    const to = this.block.reserve(control, controlWords, words);
+    this.block.add(control, controlWords, this.data, words);
     this.now = dataAt + words;
     this.inBurst = words > 0;
     if (words === 0) return;
-    this.sum = Packing.swapWords(to, this.data, words, this.sum);
+    this.sum = Packing.sum(this.data, words, this.sum);
     this.data += words << 1;
     this.wordsLeft -= words;
   }

@@ -68,6 +68,7 @@ export class Segmenter {
     if (open) return open;
     const piece = this.fifo.open(channel, this.chains ? this.link(channel, sop) : sop);
     piece.times = times ? times : UNREAD_TIMES;
+    piece.sum = 0;
     this.piece = piece;
     return piece;
   }

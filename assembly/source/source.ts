@@ -1,5 +1,5 @@
 import { Counter } from '../abi/counters';
-import { CREDIT_BYTES, FIFO_LOCATIONS, SOURCE_DELAY_CYCLES } from '../abi/limits';
+import { BLOCK_CYCLES, CREDIT_BYTES, FIFO_LOCATIONS, SOURCE_DELAY_CYCLES } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
@@ -13,6 +13,9 @@ import { Packing } from '../wire/packing';
 import { DEPARTURE_LANES } from './departures';
 import { Framer } from './framer';
 import { Segmenter } from './segmenter';
+
+/** A block points at the words in the FIFO's storage, so they must last until it is read. A location takes two cycles or more. */
+const LIVE_LOCATIONS = FIFO_LOCATIONS + BLOCK_CYCLES / 2;
 
 /**
  * The Source core's data path: AXI4-Stream in, bus words out. For each stretch of time call `open`, then
@@ -53,7 +56,7 @@ export class Source {
     for (let i = 0; i < DEPARTURE_LANES; i++) {
       store<i16>(source.lags + i * 2, source.clock.cycleOf(i << (4 - source.beatShift)));
     }
-    source.fifo = PieceRing.create(CREDIT_BYTES);
+    source.fifo = PieceRing.create(LIVE_LOCATIONS, CREDIT_BYTES);
     source.segmenter = Segmenter.create(source.fifo);
     source.framer = Framer.create(source.fifo, block);
     source.configure(settings);
@@ -76,7 +79,7 @@ export class Source {
   }
 
   resetFifo(): void {
-    this.fifo.reset(this.fullLevel + 2, this.fullLevel, CREDIT_BYTES);
+    this.fifo.reset(this.fullLevel + 2);
     this.segmenter.reset();
     this.framer.abandonPieces();
     this.almostFull = false;
@@ -119,7 +122,7 @@ export class Source {
     const piece = segmenter.pieceFor(channel, flags & Flag.Sop, times);
     const space = segmenter.capacity - piece.bytes;
     const taken = min(min(bytes, space), fitting * CREDIT_BYTES);
-    Packing.fill(piece.data + piece.bytes, from, key, taken);
+    piece.sum = Packing.pack(piece.data + piece.bytes, from, key, taken, piece.sum);
     segmenter.grow(piece, taken);
 
     const lastEdge = edge + ((taken - 1) >> beatShift);
@@ -164,7 +167,7 @@ export class Source {
     fifo.written += (bytes + CREDIT_BYTES - 1) >> 4;
     this.nextEdge = lastEdge + 1;
     this.justWrote = true;
-    Packing.fill(piece.data, from, key, bytes);
+    piece.sum = Packing.pack(piece.data, from, key, bytes, 0);
     return lastEdge + 1;
   }
 

@@ -2,7 +2,6 @@ import { BLOCK_CYCLES } from '../abi/limits';
 import { Arena } from '../base/arena';
 import { Table } from '../base/table';
 import { CTL_BIT } from './control-word';
-import { GROUP_BYTES, VECTOR_BYTES } from './packing';
 
 /** One control word, `repeats` times (perhaps none), then `dataWords` data words (perhaps none). */
 @unmanaged
@@ -26,15 +25,14 @@ export class Block {
   /** The first run that the Sink has not used up. */
   next: Run;
   end: Run;
-  /** Where the next data words go; aligned to a vector. */
-  freeData: usize;
   private firstRun: Run;
-  private firstData: usize;
+  /** The data words after `pack`. Until then, runs point at those of their sender. */
+  private packed: usize;
 
   static create(): Block {
     const block = Arena.make<Block>();
     block.firstRun = changetype<Run>(Arena.take(BLOCK_CYCLES * offsetof<Run>()));
-    block.firstData = Arena.take(BLOCK_CYCLES * VECTOR_BYTES + GROUP_BYTES);
+    block.packed = Arena.take(BLOCK_CYCLES * 2);
     block.clear();
     return block;
   }
@@ -42,7 +40,6 @@ export class Block {
   @inline clear(): void {
     this.next = this.firstRun;
     this.end = this.firstRun;
-    this.freeData = this.firstData;
   }
 
   @inline add(control: u32, repeats: i32, data: usize, dataWords: i32): void {
@@ -52,14 +49,6 @@ export class Block {
     run.data = data;
     run.dataWords = dataWords;
     this.end = run.following;
-  }
-
-  /** Adds a run whose data words the caller writes at the address returned. */
-  @inline reserve(control: u32, repeats: i32, dataWords: i32): usize {
-    const data = this.freeData;
-    this.freeData = data + ((dataWords * 2 + VECTOR_BYTES - 1) & -VECTOR_BYTES);
-    this.add(control, repeats, data, dataWords);
-    return data;
   }
 
   /** Writes out one entry a cycle, with Ctl in bit 16. */
@@ -81,10 +70,10 @@ export class Block {
       if (first & CTL_BIT) while (cycle < cycles && lines.at(cycle) === first) cycle++;
       const dataStart = cycle;
       while (cycle < cycles && !(lines.at(cycle) & CTL_BIT)) {
-        store<u16>(this.freeData + ((cycle - dataStart) << 1), lines.at(cycle));
+        store<u16>(this.packed + (cycle << 1), lines.at(cycle));
         cycle++;
       }
-      this.reserve(first & ~CTL_BIT, dataStart - start, cycle - dataStart);
+      this.add(first & ~CTL_BIT, dataStart - start, this.packed + (dataStart << 1), cycle - dataStart);
     }
   }
 }

@@ -8,45 +8,32 @@ export const GROUP_BYTES = 64;
 /** A group of FF, then a group of 00: a window on it keeps the first n bytes of a group. */
 const KEEP = memory.data<i64>([-1, -1, -1, -1, -1, -1, -1, -1, 0, 0, 0, 0, 0, 0, 0, 0], 64);
 
+enum Pass {
+  Pack,
+  Unpack,
+  Sum,
+}
+
 export class Packing {
   /**
-   * Moves words between a FIFO and the bus, either way, and returns the DIP-4 sum with them added.
+   * Makes bus words of `source` XOR a repeating key, padding an odd length with a zero. Returns the DIP-4 sum with
+   * them added.
    *
-   *     FIFO bytes   b0 b1 | b2 b3 | ...     TDATA[7:0] is the first byte
-   *     bus words    b1 b0 | b3 b2 | ...     in memory, since it rides on bits 15:8
+   *     user's bytes   b0 b1 | b2 b3 | ...     TDATA[7:0] is the first byte
+   *     bus words      b1 b0 | b3 b2 | ...     in memory, since it rides on bits 15:8
    */
-  @inline static swapWords(target: usize, source: usize, words: i32, sum: u32): u32 {
-    let to = target;
-    let from = source;
-    let left = words << 1;
-    let lanes = i32x4.splat(0);
-    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
-      const group = Packing.swapGroup(
-        to,
-        v128.load(from),
-        v128.load(from, 16),
-        v128.load(from, 32),
-        v128.load(from, 48),
-      );
-      lanes = v128.xor(lanes, group);
-      to += GROUP_BYTES;
-      from += GROUP_BYTES;
-    }
-    const keep = KEEP + GROUP_BYTES - left;
-    const last = Packing.swapGroup(
-      to,
-      v128.and(v128.load(from), v128.load(keep)),
-      v128.and(v128.load(from, 16), v128.load(keep, 16)),
-      v128.and(v128.load(from, 32), v128.load(keep, 32)),
-      v128.and(v128.load(from, 48), v128.load(keep, 48)),
-    );
-    return Dip4.addData(sum, v128.xor(lanes, last), words);
+  @inline static pack(target: usize, source: usize, key: u32, bytes: i32, sum: u32): u32 {
+    return Dip4.addData(sum, Packing.pass(Pass.Pack, target, source, key, bytes), (bytes + 1) >> 1);
   }
 
-  /** `copy`, and then a zero, which pads an odd length. */
-  @inline static fill(target: usize, source: usize, key: u32, bytes: i32): void {
-    Packing.copy(target, source, key, bytes);
-    store<u8>(target + bytes, 0);
+  /** Makes bytes of bus words, and returns the DIP-4 sum with them added. */
+  @inline static unpack(target: usize, source: usize, words: i32, sum: u32): u32 {
+    return Dip4.addData(sum, Packing.pass(Pass.Unpack, target, source, 0, words << 1), words);
+  }
+
+  /** The DIP-4 sum with these bus words added. */
+  @inline static sum(source: usize, words: i32, sum: u32): u32 {
+    return Dip4.addData(sum, Packing.pass(Pass.Sum, 0, source, 0, words << 1), words);
   }
 
   /** Writes `source` XOR a repeating key, in whole groups. */
@@ -92,12 +79,49 @@ export class Packing {
     return v128.or(wrong, v128.and(v128.xor(v128.xor(actual, source), keys), keep));
   }
 
-  /** Stores four vectors with their bytes swapped, and returns their XOR. */
-  @inline private static swapGroup(to: usize, a: v128, b: v128, c: v128, d: v128): v128 {
-    v128.store(to, Packing.swap(a));
-    v128.store(to, Packing.swap(b), 16);
-    v128.store(to, Packing.swap(c), 32);
-    v128.store(to, Packing.swap(d), 48);
+  /** Returns the XOR of the vectors. `pass` is a constant wherever this is inlined. */
+  @inline private static pass(pass: Pass, target: usize, source: usize, key: u32, bytes: i32): v128 {
+    const keys = i32x4.splat(key);
+    let to = target;
+    let from = source;
+    let left = bytes;
+    let lanes = i32x4.splat(0);
+    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
+      const group = Packing.passGroup(
+        pass,
+        to,
+        Packing.keyed(pass, v128.load(from), keys),
+        Packing.keyed(pass, v128.load(from, 16), keys),
+        Packing.keyed(pass, v128.load(from, 32), keys),
+        Packing.keyed(pass, v128.load(from, 48), keys),
+      );
+      lanes = v128.xor(lanes, group);
+      to += GROUP_BYTES;
+      from += GROUP_BYTES;
+    }
+    const keep = KEEP + GROUP_BYTES - left;
+    const last = Packing.passGroup(
+      pass,
+      to,
+      v128.and(Packing.keyed(pass, v128.load(from), keys), v128.load(keep)),
+      v128.and(Packing.keyed(pass, v128.load(from, 16), keys), v128.load(keep, 16)),
+      v128.and(Packing.keyed(pass, v128.load(from, 32), keys), v128.load(keep, 32)),
+      v128.and(Packing.keyed(pass, v128.load(from, 48), keys), v128.load(keep, 48)),
+    );
+    return v128.xor(lanes, last);
+  }
+
+  @inline private static keyed(pass: Pass, vector: v128, keys: v128): v128 {
+    return pass === Pass.Pack ? v128.xor(vector, keys) : vector;
+  }
+
+  @inline private static passGroup(pass: Pass, to: usize, a: v128, b: v128, c: v128, d: v128): v128 {
+    if (pass !== Pass.Sum) {
+      v128.store(to, Packing.swap(a));
+      v128.store(to, Packing.swap(b), 16);
+      v128.store(to, Packing.swap(c), 32);
+      v128.store(to, Packing.swap(d), 48);
+    }
     return v128.xor(v128.xor(a, b), v128.xor(c, d));
   }
 

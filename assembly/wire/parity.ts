@@ -1,8 +1,8 @@
 import { Status } from '../abi/reports';
 
 /**
- * DIP-4, on a sum that is already folded to four bits. Folding first is exact: it makes the rotation count
- * modulo 4, and a byte swap changes nothing.
+ * DIP-4. The code is the XOR of a sum's nibbles, so only a bit's place modulo 4 matters. The sum can therefore
+ * turn in 32 bits in place of 16, and a byte swap changes nothing.
  */
 export class Dip4 {
   /**
@@ -12,27 +12,30 @@ export class Dip4 {
    *     turns behind    0   1   2   3   0   1   2   3     the first word, so it is shifted left as far
    */
   @inline static addData(sum: u32, lanes: v128, words: i32): u32 {
-    let x = u64(i64x2.extract_lane(lanes, 0) ^ i64x2.extract_lane(lanes, 1));
-    x ^= x >> 8;
-    x = (x ^ (x >> 4)) & 0x000f000f000f000f;
-    x ^= x >> 30;
+    const four = i32x4.extend_low_i16x8_u(v128.xor(lanes, i64x2.shuffle(lanes, lanes, 1, 0)));
+    const two = u64(i64x2.extract_lane(four, 0) ^ (i64x2.extract_lane(four, 1) << 2));
     // The first word is one turn behind the sum so far.
-    const wide = u32(x ^ (x >> 15)) << 1;
-    return Dip4.turn((sum ^ wide ^ (wide >> 4)) & 15, words);
+    return rotr<u32>(sum ^ (u32(two ^ (two >> 31)) << 1), words);
   }
 
   /** The code that a control word must carry after data with this sum. Its own low nibble is ignored. */
   @inline static code(sum: u32, word: u32): u32 {
-    return (((sum * 0x11) >> 1) ^ (word >> 12) ^ (word >> 8) ^ (word >> 4) ^ 15) & 15;
+    return Dip4.fold(rotr<u32>(sum, 1) ^ (word | 15));
   }
 
-  /** One word of the sum as a design makes it that has the rotation the wrong way round. */
+  @inline static isRight(sum: u32, word: u32): bool {
+    return Dip4.fold(rotr<u32>(sum, 1) ^ word) === 15;
+  }
+
+  /** One word of the sum, folded, as a design makes it that has the rotation the wrong way round. */
   @inline static addRotatingLeft(sum: u32, word: u32): u32 {
-    return (Dip4.turn(sum, 3) ^ (word >> 12) ^ (word >> 8) ^ (word >> 4) ^ word) & 15;
+    return Dip4.fold((sum << 1) ^ (word & 0xffff));
   }
 
-  @inline private static turn(sum: u32, turns: i32): u32 {
-    return ((sum * 0x11) >> (turns & 3)) & 15;
+  @inline private static fold(sum: u32): u32 {
+    let x = sum ^ (sum >> 16);
+    x ^= x >> 8;
+    return (x ^ (x >> 4)) & 15;
   }
 }
 
