@@ -1,4 +1,5 @@
 // All state lives in linear memory and none in WebAssembly globals, so a copy of memory is a snapshot.
+// What a kernel has one of, and uses for every burst, stands at a fixed address: that spares a load and a register.
 
 const PAGE_BYTES: usize = 65536;
 const CACHE_LINE: usize = 64;
@@ -37,10 +38,15 @@ export class Pool {
   }
 
   @inline static take(bytes: i32): usize {
+    const block = Pool.reuse(bytes);
+    return block ? block : Arena.take(Pool.capacity(bytes));
+  }
+
+  /** A block that was given back, or 0. */
+  @inline static reuse(bytes: i32): usize {
     const list = Pool.freeList(bytes);
     const block = load<usize>(list);
-    if (block === 0) return Arena.take(Pool.capacity(bytes));
-    store<usize>(list, load<usize>(block));
+    if (block) store<usize>(list, load<usize>(block));
     return block;
   }
 

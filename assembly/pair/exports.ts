@@ -7,8 +7,12 @@ import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Phy } from '../phy/phy';
-import { Latencies } from '../receive/latencies';
+import { assembler } from '../receive/assembler';
+import { checker } from '../receive/checker';
+import { Latencies, latencies } from '../receive/latencies';
+import { generator } from '../traffic/generator';
 import { Packet } from '../traffic/packet';
+import { sendQueues } from '../traffic/send-queues';
 import { Packing } from '../wire/packing';
 import { Pair } from './pair';
 
@@ -31,8 +35,8 @@ export function pairAttachPhy(pair: Pair, phy: Phy): void {
   pair.injector.release(0);
 }
 
-export function pairAddStream(pair: Pair, stream: Settings): void {
-  pair.scheduler.generator.addStream(stream);
+export function pairAddStream(stream: Settings): void {
+  generator.addStream(stream);
 }
 
 export function pairAdvance(pair: Pair, target: f64, until: Until): bool {
@@ -44,25 +48,24 @@ export function pairNow(pair: Pair): f64 {
 }
 
 export function pairStartTraffic(pair: Pair, cycles: f64, packets: f64): void {
-  pair.scheduler.generator.start(pair.now, toCycles(cycles), toCycles(packets));
+  generator.start(pair.now, toCycles(cycles), toCycles(packets));
 }
 
 export function pairStopTraffic(pair: Pair): void {
-  pair.scheduler.generator.stop(pair.now);
+  generator.stop(pair.now);
 }
 
-export function pairHasRoom(pair: Pair, channel: i32, size: i32): bool {
-  return pair.scheduler.queues.hasRoom(channel, size);
+export function pairHasRoom(channel: i32, size: i32): bool {
+  return sendQueues.hasRoom(channel, size);
 }
 
 /** Queues a packet and returns where the host must put its bytes; 0 if the queue is full. */
 export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
-  const queues = pair.scheduler.queues;
-  if (!queues.hasRoom(channel, size)) return 0;
-  const packet = Packet.create(channel, Pool.take(size), 0, size, pair.now);
+  if (!sendQueues.hasRoom(channel, size)) return 0;
+  const packet = Packet.take().describe(channel, Pool.take(size), 0, size, pair.now);
   packet.ownsData = true;
   packet.tag = tag;
-  queues.push(packet);
+  sendQueues.push(packet);
   return packet.data;
 }
 
@@ -87,12 +90,8 @@ export function pairEndFaults(pair: Pair): void {
 }
 
 export function pairSettle(pair: Pair): void {
-  pair.assembler.flush(pair.now);
-  pair.assembler.checker.writeOff(pair.now);
-}
-
-export function pairDeliveries(pair: Pair): usize {
-  return changetype<usize>(pair.assembler.deliveries);
+  assembler.flush(pair.now);
+  checker.writeOff(pair.now);
 }
 
 export function pairSetTracing(pair: Pair, on: bool): void {
@@ -114,11 +113,11 @@ export function pairCounter(pair: Pair, counter: Counter): f64 {
 
 export function pairChannelCounter(pair: Pair, channel: i32, counter: ChannelCounter): f64 {
   if (counter === ChannelCounter.QueuePeak) return pair.queues.peakBytes(channel);
-  return f64(pair.scheduler.queues.at(channel).counters.at(counter));
+  return f64(sendQueues.at(channel).counters.at(counter));
 }
 
-export function pairLatencyCount(pair: Pair, channel: i32, bin: i32): f64 {
-  return f64(pair.assembler.checker.latencies.count(channel, bin));
+export function pairLatencyCount(channel: i32, bin: i32): f64 {
+  return f64(latencies.count(channel, bin));
 }
 
 export function latencyBinOf(cycles: f64): i32 {
@@ -131,7 +130,7 @@ export function latencyBinStart(bin: i32): f64 {
 
 function queuedBytes(pair: Pair, fullestOnly: bool): f64 {
   let result: f64 = 0;
-  for (let channel = 0; channel < pair.scheduler.queues.channels; channel++) {
+  for (let channel = 0; channel < sendQueues.channels; channel++) {
     const bytes = pair.queues.bytesIn(channel, pair.now);
     result = fullestOnly ? max(result, bytes) : result + bytes;
   }
@@ -139,11 +138,8 @@ function queuedBytes(pair: Pair, fullestOnly: bool): f64 {
 }
 
 function finishedAt(pair: Pair): i64 {
-  const stopAt = pair.scheduler.generator.stopAt;
-  return max(
-    pair.queues.emptyAt,
-    stopAt <= pair.now && pair.scheduler.generator.packetsLeft > 0 ? stopAt : 0,
-  );
+  const stopAt = generator.stopAt;
+  return max(pair.queues.emptyAt, stopAt <= pair.now && generator.packetsLeft > 0 ? stopAt : 0);
 }
 
 export function pairRead(pair: Pair, reading: Reading): f64 {
@@ -158,13 +154,13 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
     case Reading.NextEventAt:
       return toDouble(pair.nextEventAt);
     case Reading.DigestHigh:
-      return f64(u32(pair.assembler.digest >> 32));
+      return f64(u32(assembler.digest >> 32));
     case Reading.DigestLow:
-      return f64(u32(pair.assembler.digest));
+      return f64(u32(assembler.digest));
     case Reading.FirstHarmAt:
-      return toDouble(pair.assembler.checker.blame.firstHarmAt);
+      return toDouble(checker.blame.firstHarmAt);
     case Reading.FirstHarmChannel:
-      return f64(pair.assembler.checker.blame.firstHarmChannel);
+      return f64(checker.blame.firstHarmChannel);
     case Reading.Status:
       return f64(hop.status.symbolBefore(pair.now));
     case Reading.SourceInFrame:
@@ -180,7 +176,7 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
     case Reading.SinkFifo:
       return f64(hop.sink.fifo.ring.level);
     case Reading.SendQueues:
-      return f64(pair.scheduler.queues.totalBytes);
+      return f64(sendQueues.totalBytes);
     default:
       return queuedBytes(pair, reading === Reading.FullestReceiveQueue);
   }

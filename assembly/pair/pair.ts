@@ -4,13 +4,15 @@ import { Arena } from '../base/arena';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
-import { Assembler } from '../receive/assembler';
-import { Checker } from '../receive/checker';
+import { assembler } from '../receive/assembler';
+import { checker } from '../receive/checker';
 import { Deliveries } from '../receive/deliveries';
 import { Expiry } from '../receive/expiry';
 import { Reader } from '../receive/reader';
 import { ReceiveQueues } from '../receive/receive-queues';
+import { generator } from '../traffic/generator';
 import { Scheduler } from '../traffic/scheduler';
+import { sendQueues } from '../traffic/send-queues';
 import { CREDIT_WORDS } from '../wire/control-word';
 import { Forwarder } from './forwarder';
 import { Hop } from './hop';
@@ -32,7 +34,6 @@ export class Pair {
   last: Hop;
   scheduler: Scheduler;
   queues: ReceiveQueues;
-  assembler: Assembler;
   injector: Injector;
   private forwarder: Forwarder | null;
   private reader: Reader;
@@ -47,14 +48,8 @@ export class Pair {
     const first = Hop.create(source, sink, disturbances);
     const last = loopback ? Hop.create(source, sink, disturbances) : first;
     const scheduler = Scheduler.create(link, burstLen, first.source, first.status);
-    const assembler = Assembler.create(scheduler.queues);
-    assembler.checker = Checker.create(
-      scheduler.queues,
-      scheduler.generator,
-      assembler.arrivals,
-      disturbances,
-      first.status.falseCredit,
-    );
+    assembler.configure(true);
+    checker.configure(disturbances, first.status.falseCredit);
     if (loopback) {
       const forwarder = Forwarder.create(first.sink.fifo, last.source, last.sink.fifo);
       pair.forwarder = forwarder;
@@ -68,25 +63,17 @@ export class Pair {
     pair.first = first;
     pair.last = last;
     pair.scheduler = scheduler;
-    pair.assembler = assembler;
     pair.pollCycles = link.cycles(LinkSetting.PollCycles);
     pair.queues = ReceiveQueues.create(link);
-    pair.reader = Reader.create(last.sink, pair.queues, assembler);
-    pair.lookahead = Lookahead.create(
-      first,
-      pair.queues,
-      disturbances,
-      scheduler.queues.channels,
-      burstLen,
-      sink,
-    );
+    pair.reader = Reader.create(last.sink, pair.queues);
+    pair.lookahead = Lookahead.create(first, pair.queues, disturbances, sendQueues.channels, burstLen, sink);
     pair.recoveries = Recoveries.create(disturbances);
     pair.injector = Injector.create(
       first,
       scheduler,
       pair.queues,
       disturbances,
-      Expiry.create(scheduler.queues, assembler, first.sink.fifo, first.lines, disturbances),
+      Expiry.create(first.sink.fifo, first.lines, disturbances),
       loopback ? null : pair.reader,
     );
     return pair;
@@ -105,7 +92,7 @@ export class Pair {
   }
 
   get isDrained(): bool {
-    return this.scheduler.generator.isOver(this.now) && this.isEmpty && this.queues.emptyAt <= this.now;
+    return generator.isOver(this.now) && this.isEmpty && this.queues.emptyAt <= this.now;
   }
 
   /** Runs to `target`. It returns earlier when `until` is met, and then true, or when the host has reports to read. */
@@ -131,7 +118,6 @@ export class Pair {
   /** Nothing that the host can observe happens in a cycle before this one. */
   get nextEventAt(): i64 {
     const now = this.now;
-    const generator = this.scheduler.generator;
     const planned = min(this.lookahead.quietUntil(now), this.injector.nextReleaseAt);
     if (!this.inFrame || this.last.sink.fifo.almostFull || this.isSpoilingParity) return now;
     if (this.isEmpty) return min(planned, generator.nextArrivalAt);
@@ -146,7 +132,7 @@ export class Pair {
   }
 
   @inline private get hasReports(): bool {
-    const deliveries = this.assembler.deliveries;
+    const deliveries = assembler.deliveries;
     return events.wantsReading || (deliveries !== null && deliveries.wantsReading);
   }
 
@@ -172,7 +158,7 @@ export class Pair {
     if (forwarder) forwarder.passStatus(this.last.status, this.first.status, now);
     const first = this.first;
     if (first.status.falseCredit.isOngoing && !first.sink.fifo.almostFull && !this.last.sink.fifo.almostFull)
-      first.status.reviewFalseCredit(this.scheduler.queues.channels, now);
+      first.status.reviewFalseCredit(sendQueues.channels, now);
   }
 
   @inline private windowEnd(target: i64, until: Until): i64 {
@@ -272,7 +258,6 @@ export class Pair {
   private coast(target: i64, until: Until): bool {
     const now = this.now;
     const first = this.first;
-    const generator = this.scheduler.generator;
     if (
       !first.isCoasting(this.recoveries.changedAt, now) ||
       !this.last.isCoasting(this.recoveries.changedAt, now)

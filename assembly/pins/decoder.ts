@@ -2,7 +2,7 @@ import { BLOCK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
 import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
-import { Assembler } from '../receive/assembler';
+import { assembler } from '../receive/assembler';
 import { Deliveries } from '../receive/deliveries';
 import { Sink } from '../sink/sink';
 import { Block } from '../wire/block';
@@ -15,7 +15,6 @@ export class Decoder {
   /** Where the host puts the next words. */
   words: Table<u32>;
   sink: Sink;
-  assembler: Assembler;
   /** Every control word so far has had the parity that the opposite rotation gives. */
   fitsOppositeRotation: bool;
   private hasJoined: bool;
@@ -28,9 +27,9 @@ export class Decoder {
     decoder.block = Block.create();
     decoder.sink = Sink.create(settings);
     decoder.sink.fifo.keepsUpWithSops = true;
-    decoder.assembler = Assembler.create(null);
-    decoder.assembler.deliveries = Deliveries.create();
-    decoder.assembler.buffersAll = true;
+    assembler.configure(false);
+    assembler.deliveries = Deliveries.create();
+    assembler.buffersAll = true;
     decoder.fitsOppositeRotation = true;
     return decoder;
   }
@@ -58,7 +57,7 @@ export class Decoder {
   leave(): void {
     this.sink.leave();
     this.read();
-    this.assembler.flush(this.sink.now);
+    assembler.flush(this.sink.now);
     this.hasJoined = false;
     this.oppositeSum = 0;
   }
@@ -67,7 +66,7 @@ export class Decoder {
     const fifo = this.sink.fifo;
     while (fifo.ring.hasClosed) {
       const piece = fifo.oldest;
-      this.assembler.take(piece, piece.readyAt - SINK_DELAY_CYCLES);
+      assembler.take(piece, piece.readyAt - SINK_DELAY_CYCLES);
       fifo.readWholly(fifo.beatsOf(piece));
     }
   }

@@ -1,7 +1,6 @@
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Phy } from '../phy/phy';
-import { Deliveries } from '../receive/deliveries';
 import { StatusReceiver } from '../status/receiver';
 import { Decoder } from './decoder';
 import { SinkCore } from './sink-core';
@@ -67,10 +66,6 @@ export function decoderTake(decoder: Decoder, count: i32): void {
 
 export function decoderLeave(decoder: Decoder): void {
   decoder.leave();
-}
-
-export function decoderDeliveries(decoder: Decoder): Deliveries {
-  return changetype<Deliveries>(decoder.assembler.deliveries);
 }
 
 export function decoderFitsOppositeRotation(decoder: Decoder): bool {

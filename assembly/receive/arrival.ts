@@ -1,4 +1,6 @@
+import { MAX_CHANNELS } from '../abi/limits';
 import { Pool } from '../base/arena';
+import { Records } from '../base/table';
 import { Packet } from '../traffic/packet';
 import { GROUP_BYTES, Packing } from '../wire/packing';
 
@@ -41,3 +43,7 @@ export class Arrival {
     return sum;
   }
 }
+
+export const arrivals = changetype<Records<Arrival>>(
+  memory.data(MAX_CHANNELS * ((offsetof<Arrival>() + 7) & ~7), 64),
+);

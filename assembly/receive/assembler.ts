@@ -1,12 +1,11 @@
 import { MAX_CHANNELS, MAX_PACKET_BYTES } from '../abi/limits';
 import { Flag } from '../abi/reports';
-import { Arena, Pool } from '../base/arena';
-import { Records } from '../base/table';
+import { Pool } from '../base/arena';
 import { Piece } from '../fifo/piece';
-import { SendQueues } from '../traffic/send-queues';
+import { sendQueues } from '../traffic/send-queues';
 import { Packing } from '../wire/packing';
-import { Arrival } from './arrival';
-import { Checker } from './checker';
+import { Arrival, arrivals } from './arrival';
+import { checker } from './checker';
 import { Deliveries } from './deliveries';
 import { Origins } from './origins';
 
@@ -18,8 +17,6 @@ const DIGEST_MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 export class Assembler {
   /** A hash of every packet completed, and its time. */
   digest: u64;
-  arrivals: Records<Arrival>;
-  checker: Checker;
   /** Null unless the host wants the packets. */
   deliveries: Deliveries | null;
   /** Null unless the packets crossed two buses. */
@@ -27,16 +24,11 @@ export class Assembler {
   /** Set with either of those: no piece is then taken by comparison alone. */
   buffersAll: bool;
   private isChecking: bool;
-  private sent: SendQueues;
 
-  /** Without `sent` there is no checker, and `buffersAll` and `deliveries` must be set. */
-  static create(sent: SendQueues | null): Assembler {
-    const assembler = Arena.make<Assembler>();
-    if (sent) assembler.sent = sent;
-    assembler.isChecking = sent !== null;
-    assembler.arrivals = Records.make<Arrival>(MAX_CHANNELS);
-    for (let i = 0; i < MAX_CHANNELS; i++) assembler.arrivals.at(i).channel = i;
-    return assembler;
+  /** Unless it is checking, `buffersAll` and `deliveries` must be set. */
+  configure(isChecking: bool): void {
+    this.isChecking = isChecking;
+    for (let i = 0; i < MAX_CHANNELS; i++) arrivals.at(i).channel = i;
   }
 
   @inline take(piece: Piece, now: i64): void {
@@ -45,22 +37,22 @@ export class Assembler {
 
   /** Completes the packets whose EOP has not come. */
   flush(now: i64): void {
-    for (let i = 0; i < MAX_CHANNELS; i++)
-      if (this.arrivals.at(i).bytes > 0) this.giveUp(this.arrivals.at(i), now);
+    for (let i = 0; i < MAX_CHANNELS; i++) if (arrivals.at(i).bytes > 0) this.giveUp(arrivals.at(i), now);
   }
 
   /** Takes a piece that is just what the channel's oldest packet has next, with no copy. Anything else is left alone. */
-  @inline private takeExpected(piece: Piece, now: i64): bool {
+  @inline takeExpected(piece: Piece, now: i64): bool {
     const flags: u32 = piece.flags;
     if (flags & Flag.Errors) return false;
-    const arrival = this.arrivals.at(piece.channel);
-    const queue = this.sent.at(piece.channel);
+    const arrival = arrivals.at(piece.channel);
+    const queue = sendQueues.at(piece.channel);
     const packet = queue.oldest;
     if (!packet) return false;
     const offset = arrival.bytes;
     // A select, since mixed sizes make SOP unpredictable.
-    const badStart = offset | i32(packet.accounted) | i32(!packet.beganAt(piece.busAt));
-    if (select(badStart, i32(arrival.expected !== packet), flags & Flag.Sop)) return false;
+    const badStart = u64(offset | i32(packet.accounted)) | (packet.firstWordAt ^ piece.busAt);
+    const badSequel = u64(changetype<usize>(arrival.expected) ^ changetype<usize>(packet));
+    if (select(badStart, badSequel, flags & Flag.Sop)) return false;
     const bytes = offset + piece.bytes;
     if (bytes > packet.size) return false;
     if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;
@@ -70,7 +62,7 @@ export class Assembler {
       arrival.bytes = 0;
       arrival.expected = null;
       this.stir(now, bytes, piece.channel, packet.identity);
-      this.checker.deliverOldest(queue, packet, now);
+      checker.deliverOldest(queue, packet, now);
     } else {
       arrival.bytes = bytes;
       arrival.expected = packet;
@@ -83,7 +75,7 @@ export class Assembler {
   @inline private handOver(piece: Piece, now: i64): bool {
     const deliveries = this.deliveries;
     if (!deliveries || this.origins || !this.isChecking) return false;
-    const packet = this.sent.at(piece.channel).oldest;
+    const packet = sendQueues.at(piece.channel).oldest;
     if (!packet || piece.flags !== (Flag.Sop | Flag.Eop)) return false;
     const sentAt = packet.sentAt;
     const tag = packet.tag;
@@ -94,7 +86,7 @@ export class Assembler {
 
   private collect(piece: Piece, now: i64): void {
     if (this.handOver(piece, now)) return;
-    const arrival = this.arrivals.at(piece.channel);
+    const arrival = arrivals.at(piece.channel);
     if (piece.flags & Flag.Sop) {
       const origins = this.origins;
       if (arrival.bytes > 0) this.giveUp(arrival, now);
@@ -120,7 +112,6 @@ export class Assembler {
   }
 
   private complete(arrival: Arrival, now: i64): void {
-    const checker = this.checker;
     const deliveries = this.deliveries;
     const intact = this.isChecking && checker.judge(arrival, now);
     if (this.isChecking)
@@ -142,3 +133,5 @@ export class Assembler {
     this.digest = (rotl(this.digest, 23) ^ packet) * DIGEST_MULTIPLIER + now;
   }
 }
+
+export const assembler = changetype<Assembler>(memory.data(offsetof<Assembler>(), 8));

@@ -7,7 +7,7 @@ import { counters } from '../base/journal';
 import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
 import { Packet } from '../traffic/packet';
-import { SendQueues } from '../traffic/send-queues';
+import { sendQueues } from '../traffic/send-queues';
 import { Arrival } from './arrival';
 
 /** False credit can do no harm sooner: the status and then the data have to cross the link. */
@@ -18,15 +18,13 @@ const ROUND_TRIP_CYCLES = 288;
 export class Blame {
   firstHarmAt: i64;
   firstHarmChannel: i32;
-  private sent: SendQueues;
   private disturbances: Disturbances;
   private falseCredit: Disturbances;
   /** For each channel, its count of delivered packets when a fault last harmed one, plus one. */
   private harmedAfter: Table<i64>;
 
-  static create(sent: SendQueues, disturbances: Disturbances, falseCredit: Disturbances): Blame {
+  static create(disturbances: Disturbances, falseCredit: Disturbances): Blame {
     const blame = Arena.make<Blame>();
-    blame.sent = sent;
     blame.disturbances = disturbances;
     blame.falseCredit = falseCredit;
     blame.harmedAfter = Table.make<i64>(MAX_CHANNELS);
@@ -62,7 +60,7 @@ export class Blame {
   private isRemainder(arrival: Arrival, now: i64): bool {
     if (!(arrival.flags & Flag.NoSop)) return false;
     if (this.harmedAfter.at(arrival.channel) > this.deliveredOn(arrival.channel)) return true;
-    let packet = this.sent.at(arrival.channel).oldest;
+    let packet = sendQueues.at(arrival.channel).oldest;
     while (packet && min(packet.firstWordAt, packet.endAt) < now) {
       if (this.isExposed(packet, now)) return true;
       packet = packet.next;
@@ -71,7 +69,7 @@ export class Blame {
   }
 
   private deliveredOn(channel: i32): i64 {
-    return this.sent.at(channel).counters.at(ChannelCounter.PacketsDelivered);
+    return sendQueues.at(channel).counters.at(ChannelCounter.PacketsDelivered);
   }
 
   private noteUnexplained(channel: i32, at: i64): void {

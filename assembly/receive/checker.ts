@@ -1,14 +1,11 @@
 import { ChannelCounter, Counter } from '../abi/counters';
-import { Arena } from '../base/arena';
 import { counters } from '../base/journal';
-import { Records } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
-import { Generator } from '../traffic/generator';
 import { Packet } from '../traffic/packet';
-import { SendQueue, SendQueues } from '../traffic/send-queues';
-import { Arrival } from './arrival';
+import { SendQueue, sendQueues } from '../traffic/send-queues';
+import { Arrival, arrivals } from './arrival';
 import { Blame } from './blame';
-import { Latencies } from './latencies';
+import { latencies } from './latencies';
 import { Ledger } from './ledger';
 
 /** Gives each packet sent exactly one outcome. */
@@ -19,27 +16,14 @@ export class Checker {
   tag: f64;
   identity: u32;
   blame: Blame;
-  latencies: Latencies;
-  private sent: SendQueues;
   private ledger: Ledger;
-  private arrivals: Records<Arrival>;
   private disturbances: Disturbances;
 
-  static create(
-    sent: SendQueues,
-    generator: Generator,
-    arrivals: Records<Arrival>,
-    log: Disturbances,
-    falseCredit: Disturbances,
-  ): Checker {
-    const checker = Arena.make<Checker>();
-    checker.sent = sent;
-    checker.ledger = Ledger.create(sent, generator);
-    checker.arrivals = arrivals;
-    checker.disturbances = log;
-    checker.latencies = Latencies.create(sent.channels);
-    checker.blame = Blame.create(sent, log, falseCredit);
-    return checker;
+  configure(log: Disturbances, falseCredit: Disturbances): void {
+    this.ledger = Ledger.create();
+    this.disturbances = log;
+    this.blame = Blame.create(log, falseCredit);
+    latencies.configure(sendQueues.channels);
   }
 
   /** The channel's oldest packet has come intact. */
@@ -81,7 +65,7 @@ export class Checker {
 
   /** Counts every packet not yet accounted for as lost. Those that the Source side still holds stay listed. */
   writeOff(now: i64): void {
-    for (let channel = 0; channel < this.sent.channels; channel++) this.loseBefore(channel, null, now);
+    for (let channel = 0; channel < sendQueues.channels; channel++) this.loseBefore(channel, null, now);
   }
 
   /** Is done with a packet that has been taken off its list: it is lost, unless it has an outcome already. */
@@ -103,7 +87,7 @@ export class Checker {
     if (u64(latency) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
       tally.put(ChannelCounter.LatencyMin, latency);
     if (latency > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, latency);
-    this.latencies.record(packet.channel, latency);
+    latencies.record(packet.channel, latency);
   }
 
   private match(packet: Packet): void {
@@ -113,7 +97,7 @@ export class Checker {
   }
 
   private settle(packet: Packet, arrival: Arrival, intact: bool, now: i64): bool {
-    const queue = this.sent.at(packet.channel);
+    const queue = sendQueues.at(packet.channel);
     const onItsChannel = packet.channel === arrival.channel;
     const delivered = intact && onItsChannel;
     this.match(packet);
@@ -129,7 +113,7 @@ export class Checker {
   }
 
   private deliverLate(packet: Packet, now: i64): bool {
-    const queue = this.sent.at(packet.channel);
+    const queue = sendQueues.at(packet.channel);
     this.match(packet);
     queue.counters.add(ChannelCounter.PacketsLost, -1);
     this.countDelivered(queue, packet, now);
@@ -140,8 +124,8 @@ export class Checker {
 
   /** The bus keeps a channel's order, so what was sent before `packet` will not come. Null stands for all. */
   private loseBefore(channel: i32, packet: Packet | null, now: i64): void {
-    const queue = this.sent.at(channel);
-    const arrival = this.arrivals.at(channel);
+    const queue = sendQueues.at(channel);
+    const arrival = arrivals.at(channel);
     if (arrival.expected) arrival.keep(0);
     let passed = false;
     for (let each = queue.oldest; each && !(passed && !each.accounted); ) {
@@ -160,7 +144,7 @@ export class Checker {
 
   private lose(packet: Packet, now: i64): void {
     packet.accounted = true;
-    this.sent.at(packet.channel).counters.add(ChannelCounter.PacketsLost, 1);
+    sendQueues.at(packet.channel).counters.add(ChannelCounter.PacketsLost, 1);
     this.blame.packet(packet, now);
   }
 
@@ -170,3 +154,5 @@ export class Checker {
     return false;
   }
 }
+
+export const checker = changetype<Checker>(memory.data(offsetof<Checker>(), 8));

@@ -6,8 +6,10 @@ import { DataLines } from '../faults/data-lines';
 import { Disturbances } from '../faults/disturbances';
 import { SinkFifo } from '../sink/sink-fifo';
 import { Packet } from '../traffic/packet';
-import { SendQueues } from '../traffic/send-queues';
-import { Assembler } from './assembler';
+import { sendQueues } from '../traffic/send-queues';
+import { arrivals } from './arrival';
+import { assembler } from './assembler';
+import { checker } from './checker';
 
 /** Between looks, and the age from which a packet is looked at. */
 const PERIOD_CYCLES = 16384;
@@ -19,23 +21,13 @@ const PERIOD_CYCLES = 16384;
 @unmanaged
 export class Expiry {
   dueAt: i64;
-  private sent: SendQueues;
-  private assembler: Assembler;
   private fifo: SinkFifo;
   private lines: DataLines;
   private disturbances: Disturbances;
 
   /** `fifo` and `lines` are those of the first hop. */
-  static create(
-    sent: SendQueues,
-    assembler: Assembler,
-    fifo: SinkFifo,
-    lines: DataLines,
-    log: Disturbances,
-  ): Expiry {
+  static create(fifo: SinkFifo, lines: DataLines, log: Disturbances): Expiry {
     const expiry = Arena.make<Expiry>();
-    expiry.sent = sent;
-    expiry.assembler = assembler;
     expiry.fifo = fifo;
     expiry.lines = lines;
     expiry.disturbances = log;
@@ -52,13 +44,13 @@ export class Expiry {
   }
 
   run(now: i64): void {
-    for (let channel = 0; channel < this.sent.channels; channel++) this.sweep(channel, now);
+    for (let channel = 0; channel < sendQueues.channels; channel++) this.sweep(channel, now);
     this.dueAt = NEVER;
     this.plan(now);
   }
 
   private sweep(channel: i32, now: i64): void {
-    const queue = this.sent.at(channel);
+    const queue = sendQueues.at(channel);
     let kept: Packet | null = null;
     let next = queue.oldest;
     while (next && next.endAt < now - PERIOD_CYCLES) {
@@ -71,7 +63,7 @@ export class Expiry {
       }
       if (kept) kept.next = next;
       else queue.oldest = next;
-      this.assembler.checker.dismiss(packet, now);
+      checker.dismiss(packet, now);
     }
   }
 
@@ -82,10 +74,10 @@ export class Expiry {
     for (let i = ring.head; i !== end; i++) {
       if (ring.at(i).flags & Flag.Sop && packet.beganAt(ring.at(i).busAt)) return true;
     }
-    const origins = this.assembler.origins;
+    const origins = assembler.origins;
     if (origins && origins.holds(packet)) return true;
     for (let i = 0; i < MAX_CHANNELS; i++) {
-      const arrival = this.assembler.arrivals.at(i);
+      const arrival = arrivals.at(i);
       if (arrival.bytes > 0 && packet.beganAt(arrival.startedAt)) return true;
     }
     return false;

@@ -1,17 +1,22 @@
+import { assembler } from './assembler';
 import { Deliveries } from './deliveries';
 
-export function deliveryCount(deliveries: Deliveries): i32 {
-  return deliveries.length;
+function deliveries(): Deliveries {
+  return changetype<Deliveries>(assembler.deliveries);
 }
 
-export function deliveryRows(deliveries: Deliveries): usize {
-  return changetype<usize>(deliveries.rows);
+export function deliveryCount(): i32 {
+  return deliveries().length;
 }
 
-export function deliveryData(deliveries: Deliveries): usize {
-  return deliveries.data;
+export function deliveryRows(): usize {
+  return changetype<usize>(deliveries().rows);
 }
 
-export function releaseDeliveries(deliveries: Deliveries): void {
-  deliveries.release();
+export function deliveryData(): usize {
+  return deliveries().data;
+}
+
+export function releaseDeliveries(): void {
+  deliveries().release();
 }

@@ -1,8 +1,10 @@
 import { BINS_PER_OCTAVE, LATENCY_BINS } from '../abi/reports';
-import { Arena } from '../base/arena';
 import { Table } from '../base/table';
 
 const OCTAVE_BITS = 6;
+const MANTISSA_BITS = 52;
+/** The biased exponent that bin 0 would have. */
+const FIRST_EXPONENT = 1023 + OCTAVE_BITS - 1;
 
 /** A log-linear histogram for each channel. They are interleaved, as channels tend to hit the same bins. */
 @unmanaged
@@ -10,16 +12,17 @@ export class Latencies {
   private counts: Table<i64>;
   private channels: i32;
 
-  static create(channels: i32): Latencies {
-    const latencies = Arena.make<Latencies>();
-    latencies.counts = Table.make<i64>(channels * LATENCY_BINS);
-    latencies.channels = channels;
-    return latencies;
+  configure(channels: i32): void {
+    this.counts = Table.make<i64>(channels * LATENCY_BINS);
+    this.channels = channels;
   }
 
   @inline static binOf(cycles: i64): i32 {
-    const shift = 63 - OCTAVE_BITS - i32(clz(cycles | BINS_PER_OCTAVE));
-    return min((shift << OCTAVE_BITS) + i32(cycles >> shift), LATENCY_BINS - 1);
+    if (cycles < BINS_PER_OCTAVE) return i32(cycles);
+    // A double's exponent and leading bits are the bin, but for an offset.
+    const bin =
+      i32(reinterpret<u64>(f64(cycles)) >> (MANTISSA_BITS - OCTAVE_BITS)) - FIRST_EXPONENT * BINS_PER_OCTAVE;
+    return min(bin, LATENCY_BINS - 1);
   }
 
   static lowestIn(bin: i32): i64 {
@@ -35,3 +38,5 @@ export class Latencies {
     return this.counts.at(bin * this.channels + channel);
   }
 }
+
+export const latencies = changetype<Latencies>(memory.data(offsetof<Latencies>(), 8));

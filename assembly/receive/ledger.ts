@@ -2,9 +2,9 @@ import { Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { GOLDEN } from '../base/random';
 import { Table } from '../base/table';
-import { Generator } from '../traffic/generator';
+import { generator } from '../traffic/generator';
 import { Packet } from '../traffic/packet';
-import { SendQueues } from '../traffic/send-queues';
+import { sendQueues } from '../traffic/send-queues';
 import { Packing } from '../wire/packing';
 import { Arrival } from './arrival';
 
@@ -15,15 +15,11 @@ const KEY_BYTES = 4;
 /** Finds which packet an arrival is: among those under way, those lately lost, and those done with. */
 @unmanaged
 export class Ledger {
-  private sent: SendQueues;
-  private generator: Generator;
   private losses: Table<usize>;
   private nextLoss: i32;
 
-  static create(sent: SendQueues, generator: Generator): Ledger {
+  static create(): Ledger {
     const ledger = Arena.make<Ledger>();
-    ledger.sent = sent;
-    ledger.generator = generator;
     ledger.losses = Table.make<usize>(LOSSES_REMEMBERED);
     return ledger;
   }
@@ -31,7 +27,7 @@ export class Ledger {
   /** The packet whose first word was on the bus when the arrival's was. */
   findByTime(arrival: Arrival): Packet | null {
     if (arrival.flags & Flag.NoSop) return null;
-    const oldest = this.sent.at(arrival.channel).oldest;
+    const oldest = sendQueues.at(arrival.channel).oldest;
     return oldest && !oldest.accounted && oldest.beganAt(arrival.startedAt)
       ? oldest
       : this.find(arrival, true, 0);
@@ -64,16 +60,15 @@ export class Ledger {
 
   /** Whether these are the bytes of a recent generated packet of the channel. Its first bytes give away its key. */
   wasGenerated(arrival: Arrival): bool {
-    const generator = this.generator;
     if (
-      arrival.channel >= this.sent.channels ||
+      arrival.channel >= sendQueues.channels ||
       arrival.bytes < KEY_BYTES ||
       arrival.bytes > generator.noiseBytes
     ) {
       return false;
     }
     const key = load<u32>(arrival.buffer) ^ load<u32>(generator.noise);
-    let candidate = this.sent.at(arrival.channel).key;
+    let candidate = sendQueues.at(arrival.channel).key;
     for (let i = 0; i < DUPLICATES_RECOGNISED; i++) {
       candidate -= GOLDEN;
       if (candidate === key) return Packing.matches(arrival.buffer, generator.noise, key, arrival.bytes);
@@ -82,10 +77,10 @@ export class Ledger {
   }
 
   private find(arrival: Arrival, byTime: bool, now: i64): Packet | null {
-    const channels = this.sent.channels;
+    const channels = sendQueues.channels;
     const latest = byTime ? arrival.startedAt + 3 : now;
     for (let i = 0; i < channels; i++) {
-      const queue = this.sent.at((arrival.channel + i) % channels);
+      const queue = sendQueues.at((arrival.channel + i) % channels);
       let next = queue.oldest;
       while (next) {
         const packet: Packet = next;

@@ -1,7 +1,7 @@
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { Sink } from '../sink/sink';
-import { Assembler } from './assembler';
+import { assembler } from './assembler';
 import { ReceiveQueues } from './receive-queues';
 
 /** The user logic behind a Sink: moves pieces from its FIFO to the channels, at the user clock. */
@@ -13,14 +13,12 @@ export class Reader {
   private edge: i64;
   private sink: Sink;
   private queues: ReceiveQueues;
-  private assembler: Assembler;
   private underWay: bool;
 
-  static create(sink: Sink, queues: ReceiveQueues, assembler: Assembler): Reader {
+  static create(sink: Sink, queues: ReceiveQueues): Reader {
     const reader = Arena.make<Reader>();
     reader.sink = sink;
     reader.queues = queues;
-    reader.assembler = assembler;
     return reader;
   }
 
@@ -51,7 +49,7 @@ export class Reader {
     let edge = this.edge;
     let underWay = this.underWay;
     while (fifo.ring.hasClosed) {
-      if (!underWay && queues.flowFreely) edge = this.readFreely(edge, endEdge);
+      if (!underWay && queues.flowFreely && !assembler.buffersAll) edge = this.readFreely(edge, endEdge);
       if (!fifo.ring.hasClosed) break;
       const piece = fifo.oldest;
       if (!underWay) {
@@ -69,7 +67,7 @@ export class Reader {
       edge += beats;
       const finishedAt = clock.cycleOf(edge - 1);
       queues.add(piece.channel, piece.bytes, finishedAt);
-      this.assembler.take(piece, finishedAt);
+      assembler.take(piece, finishedAt);
       fifo.readWholly(beats);
     }
     this.edge = underWay ? edge : endEdge;
@@ -92,10 +90,10 @@ export class Reader {
       const beats = fifo.beatsOf(piece);
       const nextEdge = max(edge, clock.firstEdge(max(piece.readyAt, longAgo))) + beats;
       if (nextEdge > endEdge) break;
+      if (!assembler.takeExpected(piece, clock.cycleOf(nextEdge - 1))) break;
       edge = nextEdge;
       locations += (beats + 1) >> 1;
       this.queues.pass(piece.channel, piece.bytes);
-      this.assembler.take(piece, clock.cycleOf(edge - 1));
     } while (++head !== ring.tail);
     if (head === ring.head) return edge;
     this.queues.passedUntil = clock.cycleOf(edge - 1) + 1;

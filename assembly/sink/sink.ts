@@ -137,7 +137,12 @@ export class Sink {
     this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
     let run = block.next;
     while (this.now < this.stopAt) {
-      if (this.inBurst && run.repeats === 1) run = this.takeBackToBack(run);
+      if (this.inBurst && run.repeats === 1) {
+        run = this.takeBackToBack(run);
+        // Once the reader has made room, the short path can go on.
+        if (this.now > this.readerAt && this.now < this.stopAt && this.fifo.needsExactLevel(run.dataWords))
+          break;
+      }
       if (this.now === this.stopAt) break;
       if (run.repeats > 0) this.takeControls(run);
       if (run.repeats > 0) continue;

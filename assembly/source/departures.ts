@@ -6,6 +6,8 @@ import { CREDIT_WORDS } from '../wire/control-word';
 export const DEPARTURE_LANES = 16;
 const ENTRY_BYTES = 2;
 const CAPACITY = BLOCK_CYCLES + FIFO_LOCATIONS + 2 * DEPARTURE_LANES;
+/** The cycles from a piece's first location to each of its first ones. Loading them is quicker than V8's constants. */
+const STEPS = memory.data<i16>([0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120], 32);
 
 /**
  * When each Source FIFO location has its first word on the bus, and so is freed. Index 0 is the oldest location
@@ -29,18 +31,25 @@ export class Departures {
 
   /** Adds the locations of a piece whose first word is on the bus in this cycle. */
   @inline add(busAt: i64, locations: i32): void {
-    const halfStep = i16x8.splat(i16((DEPARTURE_LANES / 2) * CREDIT_WORDS));
-    let to = this.times + this.count * ENTRY_BYTES;
-    let times = i16x8.add(i16x8.splat(i16(busAt - this.start)), i16x8(0, 8, 16, 24, 32, 40, 48, 56));
-    this.count += locations;
-    for (let left = locations; ; left -= DEPARTURE_LANES) {
-      v128.store(to, times);
-      times = i16x8.add(times, halfStep);
-      v128.store(to, times, 16);
-      if (left <= DEPARTURE_LANES) break;
-      times = i16x8.add(times, halfStep);
-      to += DEPARTURE_LANES * ENTRY_BYTES;
-    }
+    const count = this.count;
+    const to = this.times + count * ENTRY_BYTES;
+    const firstAt = i32(busAt - this.start);
+    this.count = count + locations;
+    Departures.put(to, firstAt);
+    if (locations <= DEPARTURE_LANES) return;
+    for (let i = DEPARTURE_LANES; i < locations; i += DEPARTURE_LANES)
+      Departures.put(to + i * ENTRY_BYTES, firstAt + i * CREDIT_WORDS);
+  }
+
+  @inline private static put(to: usize, firstAt: i32): void {
+    const base = i16x8.splat(i16(firstAt));
+    v128.store(to, i16x8.add(base, v128.load(STEPS)));
+    v128.store(to, i16x8.add(base, v128.load(STEPS, 16)), 16);
+  }
+
+  /** The index must be below `count`. */
+  @inline isSentBefore(index: i32, cycle: i64): bool {
+    return i32(load<i16>(this.times + max(index, -1) * ENTRY_BYTES)) < i32(cycle - this.start);
   }
 
   /** The index must be below `count`. */

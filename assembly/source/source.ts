@@ -139,18 +139,25 @@ export class Source {
     return !this.almostFull && this.segmenter.isBetweenBursts;
   }
 
-  /** Whether these locations can be written from `edge` on, within the stretch and with TREADY high throughout. */
-  @inline fits(edge: i64, cycle: i64, locations: i32): bool {
+  /** Whether these locations are known to go in from `edge` on, within the stretch and with TREADY high throughout. */
+  @inline surelyFits(edge: i64, cycle: i64, locations: i32): bool {
     if (edge + (locations << 1) > this.endEdge) return false;
     const departures = this.framer.departures;
     const awaited = this.fifo.level - this.fullLevel;
-    if (awaited + locations <= departures.count) {
-      if (ctz(departures.late(awaited, cycle, this.lags)) >= locations) return true;
-    }
-    return this.locationsBeforeStall(edge, locations) === locations;
+    if (awaited + locations > departures.count) return false;
+    if (departures.isSentBefore(awaited + locations - 1, cycle)) return true;
+    return ctz(departures.late(awaited, cycle, this.lags)) >= locations;
   }
 
-  /** `write` for a whole burst that `fits`: one of full length, or the end of a packet. Returns the next edge. */
+  /** Runs the framer if `surelyFits` is short of departures. Returns whether that gave more. */
+  @inline looksFurther(): bool {
+    const departures = this.framer.departures;
+    const known = departures.count;
+    if (this.fifo.level - this.fullLevel + DEPARTURE_LANES > known) this.framer.run(this.end, false);
+    return departures.count > known;
+  }
+
+  /** `write` for a whole burst that surely fits: one of full length, or the end of a packet. Returns the next edge. */
   @inline writeBurst(
     edge: i64,
     channel: i32,

@@ -11,10 +11,6 @@ export class ChannelSet {
     store<u64>(word, load<u64>(word) & ~(u64(1) << channel));
   }
 
-  @inline has(channel: i32): bool {
-    return ((load<u64>(this.wordOf(channel)) >> channel) & 1) !== 0;
-  }
-
   /** The lowest member from `from` up to but not including `end`; `end` or more if there is none. */
   @inline next(from: i32, end: i32): i32 {
     let channel = from;

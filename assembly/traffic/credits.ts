@@ -1,6 +1,5 @@
 import { MAX_CALENDAR_LENGTH, MAX_CHANNELS } from '../abi/limits';
 import { Status } from '../abi/reports';
-import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { Records, Table } from '../base/table';
 import { Calendar } from '../status/calendar';
@@ -44,25 +43,23 @@ export class Credits {
   private maxBurst1: i32;
   private maxBurst2: i32;
 
-  static create(calendar: Calendar, clockShift: i32, maxBurst1: i32, maxBurst2: i32): Credits {
-    const credits = Arena.make<Credits>();
-    credits.calendar = calendar;
-    credits.clockShift = clockShift;
-    credits.frameCycles = calendar.frameSymbols << clockShift;
-    credits.maxBurst1 = maxBurst1;
-    credits.maxBurst2 = maxBurst2;
-    credits.framesPerCycle = (i64(1) << FRACTION_BITS) / credits.frameCycles + 1;
-    credits.nextEntries = Table.make<i16>(MAX_CALENDAR_LENGTH);
-    credits.regularWithin = calendar.slots === calendar.length ? RECIPROCAL_CYCLES : 0;
+  configure(calendar: Calendar, clockShift: i32, maxBurst1: i32, maxBurst2: i32): void {
+    this.calendar = calendar;
+    this.clockShift = clockShift;
+    this.frameCycles = calendar.frameSymbols << clockShift;
+    this.maxBurst1 = maxBurst1;
+    this.maxBurst2 = maxBurst2;
+    this.framesPerCycle = (i64(1) << FRACTION_BITS) / this.frameCycles + 1;
+    this.nextEntries = Table.make<i16>(MAX_CALENDAR_LENGTH);
+    this.regularWithin = calendar.slots === calendar.length ? RECIPROCAL_CYCLES : 0;
     for (let i = 0; i < MAX_CHANNELS; i++) ACCOUNTS.at(i).firstEntry = i16(NONE);
     for (let entry = calendar.length - 1; entry >= 0; entry--) {
       const account = ACCOUNTS.at(calendar.channels.at(entry));
-      if (account.firstEntry !== NONE) credits.regularWithin = 0;
-      credits.nextEntries.put(entry, account.firstEntry);
+      if (account.firstEntry !== NONE) this.regularWithin = 0;
+      this.nextEntries.put(entry, account.firstEntry);
       account.firstEntry = i16(entry);
     }
-    credits.restart(0);
-    return credits;
+    this.restart(0);
   }
 
   /** Clears all credit. If frame was gained, `now` is the cycle of that DIP-2. */
@@ -93,12 +90,12 @@ export class Credits {
     account.grantAt = status <= Status.Hungry ? at : NEVER;
   }
 
-  private slotAfter(firstEntry: i32, now: i64): i64 {
+  @inline private slotAfter(firstEntry: i32, now: i64): i64 {
     const into = (now - this.frameAt) % this.frameCycles;
     return now - into + (this.nextSlot(firstEntry, i32(into) >> this.clockShift) << this.clockShift);
   }
 
-  private nextSlot(firstEntry: i32, passed: i32): i32 {
+  @inline private nextSlot(firstEntry: i32, passed: i32): i32 {
     const calendar = this.calendar;
     const round = passed - (passed % calendar.length);
     let entry = firstEntry;
@@ -107,3 +104,5 @@ export class Credits {
     return slot < calendar.slots ? slot : calendar.frameSymbols + firstEntry;
   }
 }
+
+export const credits = changetype<Credits>(memory.data(offsetof<Credits>(), 8));

@@ -8,7 +8,7 @@ import { GOLDEN, Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records } from '../base/table';
 import { Packet } from './packet';
-import { SendQueue, SendQueues } from './send-queues';
+import { SendQueue, sendQueues } from './send-queues';
 import { Stream } from './stream';
 
 const NOISE_GENERATOR = 0;
@@ -25,26 +25,22 @@ export class Generator {
   packetsLeft: i64;
   noise: usize;
   noiseBytes: i32;
-  private queues: SendQueues;
   private streams: Records<Stream>;
   private streamCount: i32;
   private soonest: Stream;
   private seed: u32;
 
-  static create(link: Settings, queues: SendQueues): Generator {
-    const generator = Arena.make<Generator>();
-    generator.queues = queues;
-    generator.seed = link.int(LinkSetting.Seed);
-    generator.streams = Records.make<Stream>(MAX_STREAMS);
-    generator.nextArrivalAt = NEVER;
+  configure(link: Settings): void {
+    this.seed = link.int(LinkSetting.Seed);
+    this.streams = Records.make<Stream>(MAX_STREAMS);
+    this.nextArrivalAt = NEVER;
 
-    const random = Random.create(generator.seed, NOISE_GENERATOR);
-    generator.noiseBytes = link.int(LinkSetting.LargestGenerated);
-    generator.noise = Arena.take(generator.noiseBytes);
-    for (let i = 0; i < generator.noiseBytes; i += 4) store<u32>(generator.noise + i, random.draw());
-    random.start(generator.seed, KEY_GENERATOR);
-    for (let i = 0; i < queues.channels; i++) queues.at(i).key = random.draw();
-    return generator;
+    const random = Random.create(this.seed, NOISE_GENERATOR);
+    this.noiseBytes = link.int(LinkSetting.LargestGenerated);
+    this.noise = Arena.take(this.noiseBytes);
+    for (let i = 0; i < this.noiseBytes; i += 4) store<u32>(this.noise + i, random.draw());
+    random.start(this.seed, KEY_GENERATOR);
+    for (let i = 0; i < sendQueues.channels; i++) sendQueues.at(i).key = random.draw();
   }
 
   addStream(settings: Settings): void {
@@ -61,7 +57,7 @@ export class Generator {
       if (stream.arrivals !== Arrivals.Saturated) continue;
       for (let k = 0; k < stream.channelCount; k++) {
         const channel = stream.takeChannel();
-        this.queues.at(channel).feeder = stream;
+        sendQueues.at(channel).feeder = stream;
         if (!this.isOver(now)) this.offer(channel, stream.nextSize(), NEVER);
       }
     }
@@ -77,18 +73,23 @@ export class Generator {
     return now >= this.stopAt || this.packetsLeft === 0;
   }
 
-  /** A generated head is leaving its queue: a saturated stream makes the next. Returns whether the head is gone. */
-  @inline replace(queue: SendQueue, head: Packet, now: i64): bool {
+  /** A generated packet is leaving its queue: a saturated stream makes the next. */
+  refill(queue: SendQueue, channel: i32, now: i64): void {
     const feeder = queue.feeder;
-    if (!feeder) return false;
-    if (this.isOver(now)) return false;
-    const size = feeder.nextSize();
-    const packet = this.make(queue, head.channel, size, NEVER);
-    if (head.next) {
-      this.queues.push(packet);
-      return false;
-    }
-    queue.replaceHead(head, packet, size);
+    if (feeder && !this.isOver(now)) this.offer(channel, feeder.nextSize(), NEVER);
+  }
+
+  /** `refill` and the queue's `pop` in one, if that takes no call. Returns whether it did. */
+  @inline replace(queue: SendQueue, feeder: Stream, head: Packet, now: i64): bool {
+    if (head.next) return false;
+    if (head.ownsData) return false;
+    if (now >= this.stopAt) return false;
+    if (this.packetsLeft === 0) return false;
+    if (!feeder.hasSizeDrawn) return false;
+    const packet = Packet.recycled();
+    if (!packet) return false;
+    const size = feeder.takeDrawnSize();
+    queue.replaceHead(head, this.fill(packet, queue, head.channel, size, NEVER), size);
     return true;
   }
 
@@ -103,7 +104,7 @@ export class Generator {
   @inline private arrive(stream: Stream): void {
     const channel = stream.takeChannel();
     const size = stream.drawSize();
-    if (this.queues.hasRoom(channel, size)) this.offer(channel, size, stream.dueAt);
+    if (sendQueues.hasRoom(channel, size)) this.offer(channel, size, stream.dueAt);
     else {
       counters.add(Counter.PacketsHeldBack, 1);
       counters.add(Counter.BytesHeldBack, size);
@@ -111,15 +112,15 @@ export class Generator {
     stream.moveOn(size);
   }
 
-  @inline private make(queue: SendQueue, channel: i32, size: i32, sentAt: i64): Packet {
+  @inline private fill(packet: Packet, queue: SendQueue, channel: i32, size: i32, sentAt: i64): Packet {
     const key = queue.key;
     queue.key = key + GOLDEN;
     this.packetsLeft--;
-    return Packet.create(channel, this.noise, key, size, sentAt);
+    return packet.describe(channel, this.noise, key, size, sentAt);
   }
 
   @inline private offer(channel: i32, size: i32, sentAt: i64): void {
-    this.queues.push(this.make(this.queues.at(channel), channel, size, sentAt));
+    sendQueues.push(this.fill(Packet.take(), sendQueues.at(channel), channel, size, sentAt));
   }
 
   @inline private findSoonest(): void {
@@ -133,3 +134,5 @@ export class Generator {
     this.nextArrivalAt = this.isOver(soonestAt) ? NEVER : soonestAt;
   }
 }
+
+export const generator = changetype<Generator>(memory.data(offsetof<Generator>(), 8));

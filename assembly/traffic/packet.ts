@@ -13,28 +13,34 @@ export class Packet extends BusTimes {
   data: usize;
   key: u32;
   size: i32;
-  channel: i32;
+  channel: u8;
   /** `data` is a pool block that the caller filled, not the noise table. */
   ownsData: bool;
   accounted: bool;
   /** A fault made the Source abort it or spoil its DIP-4. */
   forced: bool;
 
-  @inline static create(channel: i32, data: usize, key: u32, size: i32, sentAt: i64): Packet {
-    const packet = changetype<Packet>(Pool.take(offsetof<Packet>()));
-    packet.firstWordAt = NEVER;
-    packet.endAt = NEVER;
-    packet.sentAt = sentAt;
-    packet.tag = 0;
-    packet.next = null;
-    packet.data = data;
-    packet.key = key;
-    packet.size = size;
-    packet.channel = channel;
-    packet.ownsData = false;
-    packet.accounted = false;
-    packet.forced = false;
-    return packet;
+  @inline static take(): Packet {
+    return changetype<Packet>(Pool.take(offsetof<Packet>()));
+  }
+
+  /** `take`, but null if that would need new memory. */
+  @inline static recycled(): Packet | null {
+    return changetype<Packet | null>(Pool.reuse(offsetof<Packet>()));
+  }
+
+  @inline describe(channel: i32, data: usize, key: u32, size: i32, sentAt: i64): Packet {
+    this.firstWordAt = NEVER;
+    this.endAt = NEVER;
+    this.sentAt = sentAt;
+    this.tag = 0;
+    this.next = null;
+    this.data = data;
+    this.key = key;
+    this.size = size;
+    // One store sets the channel and clears the three marks after it.
+    store<u32>(changetype<usize>(this), channel, offsetof<Packet>('channel'));
+    return this;
   }
 
   @inline release(): void {

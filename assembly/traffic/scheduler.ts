@@ -10,10 +10,10 @@ import { Table } from '../base/table';
 import { Source } from '../source/source';
 import { StatusChanges } from '../status/changes';
 import { StatusBus } from '../status/status-bus';
-import { Credits } from './credits';
-import { Generator } from './generator';
+import { credits } from './credits';
+import { generator } from './generator';
 import { Packet } from './packet';
-import { SendQueue, SendQueues } from './send-queues';
+import { SendQueue, sendQueues } from './send-queues';
 
 /** The user logic in front of a Source: interleaves channels by burst, within their credit. */
 @unmanaged
@@ -22,15 +22,12 @@ export class Scheduler {
   private edge: i64;
   /** After a search that found nothing: the first grant that a waiting channel will get. */
   private nextGrantAt: i64;
-  queues: SendQueues;
-  generator: Generator;
   /** Faults waiting for the end of a packet. */
   abortsOwed: i32;
   private dip4ErrorsOwed: i32;
   /** DIP-4 errors asked for and not dropped by a reset, to set against those that the framer has sent. */
   dip4ErrorsForced: i32;
   private source: Source;
-  private credits: Credits;
   private changes: StatusChanges;
   private weights: Table<u8>;
   private burstLen: i32;
@@ -52,9 +49,9 @@ export class Scheduler {
     const maxBurst2 = link.int(LinkSetting.MaxBurst2);
     scheduler.source = source;
     scheduler.changes = status.changes;
-    scheduler.queues = SendQueues.create(channels, link.int(LinkSetting.SendQueueBytes));
-    scheduler.generator = Generator.create(link, scheduler.queues);
-    scheduler.credits = Credits.create(
+    sendQueues.configure(channels, link.int(LinkSetting.SendQueueBytes));
+    generator.configure(link);
+    credits.configure(
       status.receiver.calendar,
       status.clockShift,
       link.int(LinkSetting.MaxBurst1),
@@ -72,7 +69,7 @@ export class Scheduler {
   }
 
   @inline get isIdle(): bool {
-    return this.queues.backlogged === 0 && this.bytesLeft === 0;
+    return sendQueues.backlogged === 0 && this.bytesLeft === 0;
   }
 
   forceDip4Error(): void {
@@ -83,7 +80,7 @@ export class Scheduler {
   /** The Source has gained or lost frame in cycle `now`. */
   restartCredits(now: i64): void {
     this.changes.clear();
-    this.credits.restart(now);
+    credits.restart(now);
   }
 
   /** Writes into the Source's open stretch, which ends at cycle `end`. */
@@ -93,7 +90,10 @@ export class Scheduler {
     let edge = this.edge;
     while (edge < endEdge) {
       if (this.bytesLeft === 0) {
-        if (this.unweighted && source.takesBursts(edge)) edge = this.writeWholeBursts(edge);
+        if (this.unweighted && source.takesBursts(edge)) {
+          do edge = this.writeWholeBursts(edge);
+          while (source.looksFurther());
+        }
         if (edge >= endEdge) break;
         const now = source.clock.cycleOf(edge);
         this.takeNews(now);
@@ -123,37 +123,44 @@ export class Scheduler {
     this.takeNews(end - 1);
   }
 
-  /** The busy link: each next channel has credit for a whole burst, which the FIFO takes without a stall. */
+  /**
+   * The busy link: each next channel has credit for a whole burst, which the FIFO takes without a stall.
+   * The loop makes no call, since V8 would keep its values on the stack for one.
+   */
   private writeWholeBursts(firstEdge: i64): i64 {
     if (this.abortsOwed | this.dip4ErrorsOwed) return firstEdge;
     const source = this.source;
-    const queues = this.queues;
-    const credits = this.credits;
-    const burstBytes = this.burstLen * CREDIT_BYTES;
-    const newsAt = min(this.generator.nextArrivalAt, this.changes.nextAt);
+    const newsAt = min(generator.nextArrivalAt, this.changes.nextAt);
     let edge = firstEdge;
-    while (edge < source.endEdge) {
+    for (;;) {
       const now = source.clock.cycleOf(edge);
       if (now >= newsAt) break;
-      const channel = queues.candidateAfter(this.channel);
+      const channel = sendQueues.candidateAfter(this.channel);
       if (channel < 0) break;
-      const queue = queues.at(channel);
+      const queue = sendQueues.at(channel);
       const packet = changetype<Packet>(queue.head);
       const picked = queue.picked;
       const bytesLeft = packet.size - picked;
-      const bytes = min(bytesLeft, burstBytes);
+      const bytes = min(bytesLeft, this.burstLen * CREDIT_BYTES);
       const cost = (bytes + CREDIT_BYTES - 1) >> 4;
+      if (!source.surelyFits(edge, now, cost)) break;
       const account = credits.of(channel, now);
-      if (account.credit < cost) break;
-      if (!source.fits(edge, now, cost)) break;
+      const credit = account.credit - cost;
+      if (credit < 0) break;
 
-      account.credit -= cost;
+      account.credit = credit;
       this.channel = channel;
       packet.sentAt = min(packet.sentAt, now);
       queue.picked = picked + bytes;
       const flags = (i32(picked === 0) * Flag.Sop) | (i32(bytes === bytesLeft) * Flag.Eop);
       edge = source.writeBurst(edge, channel, flags, packet, packet.data + picked, packet.key, bytes);
-      if (bytes === bytesLeft) this.retire(queue, packet, now);
+      if (bytes !== bytesLeft) continue;
+      const feeder = queue.feeder;
+      if (!feeder) sendQueues.pop(packet);
+      else if (!generator.replace(queue, feeder, packet, now)) {
+        this.retire(queue, packet, now);
+        break;
+      }
     }
     return edge;
   }
@@ -171,8 +178,8 @@ export class Scheduler {
     this.bytesLeft = 0;
     this.dip4ErrorsForced = this.source.framer.dip4ErrorsSent + this.dip4ErrorsOwed;
     this.edge = this.source.clock.firstEdge(now);
-    for (let channel = 0; channel < this.queues.channels; channel++) {
-      const queue = this.queues.at(channel);
+    for (let channel = 0; channel < sendQueues.channels; channel++) {
+      const queue = sendQueues.at(channel);
       if (queue.picked > 0) this.retire(queue, changetype<Packet>(queue.head), now);
       let packet = queue.oldest;
       while (packet && packet !== queue.head) {
@@ -183,35 +190,35 @@ export class Scheduler {
   }
 
   @inline private takeNews(now: i64): void {
-    if (this.generator.nextArrivalAt <= now) this.generator.admit(now);
+    if (generator.nextArrivalAt <= now) generator.admit(now);
     if (this.changes.nextAt <= now) this.takeStatusChanges(now);
   }
 
   private takeStatusChanges(now: i64): void {
     while (this.changes.nextAt <= now) {
       const change = this.changes.shift();
-      this.credits.changeStatus(change.channel, change.status, change.at);
-      if (this.queues.at(change.channel).head) this.queues.candidates.add(change.channel);
+      credits.changeStatus(change.channel, change.status, change.at);
+      if (sendQueues.at(change.channel).head) sendQueues.nominate(change.channel);
     }
   }
 
   /** Returns the next edge at which a pick could succeed. */
   private wait(edge: i64, end: i64): i64 {
-    const news = min(this.generator.nextArrivalAt, this.changes.nextAt);
+    const news = min(generator.nextArrivalAt, this.changes.nextAt);
     const until = this.source.clock.firstEdge(min(min(news, this.nextGrantAt), end));
     counters.add(
-      this.queues.backlogged > 0 ? Counter.EdgesWithoutCredit : Counter.EdgesWithoutData,
+      sendQueues.backlogged > 0 ? Counter.EdgesWithoutCredit : Counter.EdgesWithoutData,
       until - edge,
     );
     return until;
   }
 
   @inline private pick(now: i64): bool {
-    const candidates = this.queues.candidates;
+    const candidates = sendQueues.candidates;
     const last = this.channel;
     // Around the ring: from `start` to the top, then from the bottom to the channel picked last.
     const start = last + i32(this.turnsLeft === 0);
-    let end = this.queues.channels;
+    let end = sendQueues.channels;
     let channel = start;
     let wrapped = false;
     this.nextGrantAt = NEVER;
@@ -231,21 +238,21 @@ export class Scheduler {
   }
 
   @inline private tryChunk(channel: i32, now: i64): bool {
-    const queue = this.queues.at(channel);
+    const queue = sendQueues.at(channel);
     const packet = changetype<Packet>(queue.head);
-    const account = this.credits.of(channel, now);
+    const account = credits.of(channel, now);
     const picked = queue.picked;
     const bytesLeft = packet.size - picked;
     const creditsLeft = (bytesLeft + CREDIT_BYTES - 1) >> 4;
     if (account.credit < min(this.quantum, creditsLeft)) {
-      if (account.grantAt === NEVER) this.queues.candidates.remove(channel);
+      if (account.grantAt === NEVER) sendQueues.withdraw(channel);
       this.nextGrantAt = min(this.nextGrantAt, account.grantAt);
       return false;
     }
-    const credits = min(min(this.burstLen, account.credit), creditsLeft);
-    const bytes = min(credits * CREDIT_BYTES, bytesLeft);
+    const cost = min(min(this.burstLen, account.credit), creditsLeft);
+    const bytes = min(cost * CREDIT_BYTES, bytesLeft);
     let flags: i32 = picked === 0 ? Flag.Sop : 0;
-    account.credit -= credits;
+    account.credit -= cost;
     packet.sentAt = min(packet.sentAt, now);
     queue.picked = picked + bytes;
     if (bytes === bytesLeft) {
@@ -259,8 +266,11 @@ export class Scheduler {
     return true;
   }
 
-  @inline private retire(queue: SendQueue, packet: Packet, now: i64): void {
-    if (packet.ownsData || !this.generator.replace(queue, packet, now)) this.queues.pop(packet);
+  private retire(queue: SendQueue, packet: Packet, now: i64): void {
+    const feeder = queue.feeder;
+    if (feeder && generator.replace(queue, feeder, packet, now)) return;
+    if (!packet.ownsData) generator.refill(queue, packet.channel, now);
+    sendQueues.pop(packet);
   }
 
   private forcedEnding(packet: Packet): i32 {

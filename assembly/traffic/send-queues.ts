@@ -1,6 +1,5 @@
 import { ChannelCounter } from '../abi/counters';
 import { MAX_CHANNELS } from '../abi/limits';
-import { Arena } from '../base/arena';
 import { Table } from '../base/table';
 import { ChannelSet } from './channel-set';
 import { Packet } from './packet';
@@ -10,7 +9,7 @@ import { Stream } from './stream';
 const MIN_CHARGE_BYTES = 64;
 const COUNTERS_OFFSET = 32;
 const QUEUE_BYTES = 128;
-// At fixed addresses, to spare the per-burst loops a load and a register. A damaged address can name any channel.
+// A damaged address can name any channel.
 const QUEUES = memory.data(MAX_CHANNELS * QUEUE_BYTES, 64);
 const CANDIDATES = memory.data(MAX_CHANNELS / 8, 8);
 
@@ -31,6 +30,8 @@ export class SendQueue {
   key: u32;
   /** The saturated stream that feeds it. */
   feeder: Stream | null;
+  /** It is in `candidates`, which takes longer to ask. */
+  isCandidate: bool;
 
   /** `ChannelCounter` slots, which follow these fields in the same two cache lines. */
   @inline get counters(): Table<i64> {
@@ -74,11 +75,9 @@ export class SendQueues {
   channels: i32;
   private limitBytes: i32;
 
-  static create(channels: i32, limitBytes: i32): SendQueues {
-    const all = Arena.make<SendQueues>();
-    all.channels = channels;
-    all.limitBytes = limitBytes;
-    return all;
+  configure(channels: i32, limitBytes: i32): void {
+    this.channels = channels;
+    this.limitBytes = limitBytes;
   }
 
   /** Channels worth the scheduler's look: they have a packet, and credit or the prospect of it. */
@@ -90,13 +89,23 @@ export class SendQueues {
     return changetype<SendQueue>(QUEUES + channel * QUEUE_BYTES);
   }
 
+  @inline nominate(channel: i32): void {
+    this.candidates.add(channel);
+    this.at(channel).isCandidate = true;
+  }
+
+  @inline withdraw(channel: i32): void {
+    this.candidates.remove(channel);
+    this.at(channel).isCandidate = false;
+  }
+
   /** The next candidate around the ring, this one last; -1 if there is none. */
   @inline candidateAfter(channel: i32): i32 {
     const next = select(0, channel + 1, channel + 1 === this.channels);
-    return this.candidates.has(next) ? next : this.searchCandidates(next);
+    return this.at(next).isCandidate ? next : this.searchCandidates(next);
   }
 
-  private searchCandidates(from: i32): i32 {
+  @inline private searchCandidates(from: i32): i32 {
     let channel = this.candidates.next(from, this.channels);
     if (channel >= this.channels) channel = this.candidates.next(0, this.channels);
     return channel < this.channels ? channel : -1;
@@ -113,7 +122,7 @@ export class SendQueues {
     if (queue.head) return;
     queue.head = packet;
     this.backlogged++;
-    this.candidates.add(packet.channel);
+    this.nominate(packet.channel);
   }
 
   /** The head has been picked to its end, or given up. */
@@ -121,7 +130,7 @@ export class SendQueues {
     this.at(packet.channel).dropHead(packet);
     if (packet.next) return;
     this.backlogged--;
-    this.candidates.remove(packet.channel);
+    this.withdraw(packet.channel);
   }
 
   get totalBytes(): i64 {
@@ -130,3 +139,5 @@ export class SendQueues {
     return total;
   }
 }
+
+export const sendQueues = changetype<SendQueues>(memory.data(offsetof<SendQueues>(), 8));

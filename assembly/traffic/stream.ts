@@ -5,7 +5,7 @@ import { Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records, Table } from '../base/table';
 
-const SIZE_BATCH = 64;
+const SIZE_BATCH = 256;
 
 @unmanaged
 class SizeClass {
@@ -85,8 +85,18 @@ export class Stream {
 
   /** `drawSize` for a stream that draws nothing else, and so can draw ahead, off the scheduler's critical path. */
   @inline nextSize(): i32 {
-    if (this.batchLeft === 0) this.drawBatch();
-    return this.batch.at(--this.batchLeft);
+    if (!this.hasSizeDrawn) this.drawBatch();
+    return this.takeDrawnSize();
+  }
+
+  @inline get hasSizeDrawn(): bool {
+    return this.batchLeft !== 0;
+  }
+
+  @inline takeDrawnSize(): i32 {
+    const left = this.batchLeft - 1;
+    this.batchLeft = left;
+    return this.batch.at(left);
   }
 
   private drawBatch(): void {

@@ -13,7 +13,7 @@ const STATUS_CYCLES = 8;
 export function generate(words: i32): u32 {
   for (let done = 0; done < words * 2; done += BURST_BYTES) {
     const at = done % BUFFER_BYTES;
-    Packing.fill(OUTPUT + at, INPUT + at, KEY, BURST_BYTES);
+    Packing.copy(OUTPUT + at, INPUT + at, KEY, BURST_BYTES);
   }
   return load<u32>(OUTPUT);
 }

@@ -63,7 +63,7 @@ export class BusDecoder {
   }
 
   #report(): void {
-    takePackets(this.#kernel, this.#kernel.call.decoderDeliveries(this.#decoder), eachPacket(this.onPacket));
+    takePackets(this.#kernel, eachPacket(this.onPacket));
     for (const event of takeEvents(this.#kernel)) this.onEvent(event);
   }
 }

@@ -7,33 +7,32 @@ interface BaseExports {
   eventEntries(): number;
   takeEvents(): number;
   logEvents(): void;
-  deliveryCount(deliveries: number): number;
-  deliveryRows(deliveries: number): number;
-  deliveryData(deliveries: number): number;
-  releaseDeliveries(deliveries: number): void;
+  deliveryCount(): number;
+  deliveryRows(): number;
+  deliveryData(): number;
+  releaseDeliveries(): void;
 }
 
 interface PairExports {
   pairCreate(link: number, source: number, sink: number): number;
   pairAttachPhy(pair: number, phy: number): void;
-  pairAddStream(pair: number, stream: number): void;
+  pairAddStream(stream: number): void;
   pairAdvance(pair: number, target: number, until: number): number;
   pairNow(pair: number): number;
   pairStartTraffic(pair: number, cycles: number, packets: number): void;
   pairStopTraffic(pair: number): void;
-  pairHasRoom(pair: number, channel: number, size: number): number;
+  pairHasRoom(channel: number, size: number): number;
   pairSend(pair: number, channel: number, size: number, tag: number): number;
   pairSendFrom(pair: number, channel: number, size: number, tag: number, from: number): number;
   pairPause(pair: number, channel: number, paused: number): void;
   pairInject(pair: number, fault: number): number;
   pairEndFaults(pair: number): void;
   pairSettle(pair: number): void;
-  pairDeliveries(pair: number): number;
   pairSetTracing(pair: number, on: number): void;
   pairTrace(pair: number): number;
   pairCounter(pair: number, counter: number): number;
   pairChannelCounter(pair: number, channel: number, counter: number): number;
-  pairLatencyCount(pair: number, channel: number, bin: number): number;
+  pairLatencyCount(channel: number, bin: number): number;
   pairRead(pair: number, reading: number): number;
   latencyBinOf(cycles: number): number;
   latencyBinStart(bin: number): number;
@@ -78,7 +77,6 @@ interface PinExports {
   decoderWords(decoder: number): number;
   decoderTake(decoder: number, count: number): void;
   decoderLeave(decoder: number): void;
-  decoderDeliveries(decoder: number): number;
   decoderFitsOppositeRotation(decoder: number): number;
   receiverCreate(settings: number): number;
   receiverTake(receiver: number, symbol: number, now: number): void;

@@ -3,19 +3,15 @@ import type { Kernel } from './loader.js';
 import type { PacketBlock, PacketView } from './readings.js';
 
 /** Gives the packets that a kernel has completed since the last call, if there are any. */
-export function takePackets(
-  kernel: Kernel,
-  deliveries: number,
-  onPackets: (block: PacketBlock) => void,
-): void {
+export function takePackets(kernel: Kernel, onPackets: (block: PacketBlock) => void): void {
   const { call } = kernel;
-  const count = call.deliveryCount(deliveries);
+  const count = call.deliveryCount();
   if (count === 0) return;
-  const first = call.deliveryRows(deliveries) / 8;
+  const first = call.deliveryRows() / 8;
   const rows = kernel.doubles.subarray(first, first + count * PacketField.Count);
-  const memory = kernel.bytes.subarray(call.deliveryData(deliveries) >>> 0);
+  const memory = kernel.bytes.subarray(call.deliveryData() >>> 0);
   // The kernel overwrites them only when it runs again.
-  call.releaseDeliveries(deliveries);
+  call.releaseDeliveries();
   onPackets({ count, rows, memory });
 }
 

@@ -60,8 +60,7 @@ export class Pair {
     );
     this.phy = config.phy && new Phy(kernel, config.phy, config.seed, () => this.#now);
     if (this.phy) this.#call.pairAttachPhy(this.#pair, this.phy.address);
-    for (const stream of config.streams)
-      this.#call.pairAddStream(this.#pair, kernel.store(encodeStream(stream)));
+    for (const stream of config.streams) this.#call.pairAddStream(kernel.store(encodeStream(stream)));
     this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);
     this.#timeline = new FaultTimeline(config.faults, config.seed);
     this.#observers = observers;
@@ -124,7 +123,7 @@ export class Pair {
   }
 
   hasRoom(channel: number, length: number): boolean {
-    return this.#call.pairHasRoom(this.#pair, channel, length) !== 0;
+    return this.#call.pairHasRoom(channel, length) !== 0;
   }
 
   /** False when the channel's send queue is full. The tag comes back with the packet. */
@@ -205,7 +204,7 @@ export class Pair {
       bin <= last;
       bin++
     ) {
-      const count = call.pairLatencyCount(this.#pair, channel, bin);
+      const count = call.pairLatencyCount(channel, bin);
       if (count > 0) bins.push([call.latencyBinStart(bin), count]);
     }
     return bins;
@@ -270,6 +269,6 @@ export class Pair {
       );
     }
     if (onEvent) for (const event of takeEvents(this.#kernel)) onEvent(event);
-    if (this.#onPackets) takePackets(this.#kernel, this.#call.pairDeliveries(this.#pair), this.#onPackets);
+    if (this.#onPackets) takePackets(this.#kernel, this.#onPackets);
   }
 }
