@@ -18,6 +18,8 @@ export const FIFO_LOCATIONS = 510;
 export const CREDIT_BYTES = 16;
 /** Most cycles that the stages exchange at once. */
 export const BLOCK_CYCLES = 16384;
+/** The same while the host reads events or packets. It sizes their buffers, which a snapshot must copy. */
+export const REPORTED_BLOCK_CYCLES = 4096;
 /** A drained link is noticed at multiples of this many cycles, so a run's end is the same however it was stepped. */
 export const DRAIN_CHECK_CYCLES = 1024;
 

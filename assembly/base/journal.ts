@@ -1,11 +1,11 @@
 // The counters and the event log, shared by everything in one kernel instance.
 import { Counter } from '../abi/counters';
-import { BLOCK_CYCLES } from '../abi/limits';
+import { REPORTED_BLOCK_CYCLES } from '../abi/limits';
 import { Event, EventField } from '../abi/reports';
 import { Table } from './table';
 
 /** Two cores of each kind, each raising the most that a cycle can, on top of what `wantsReading` allows. */
-const EVENT_CAPACITY = BLOCK_CYCLES * 9;
+const EVENT_CAPACITY = REPORTED_BLOCK_CYCLES * 9;
 const EVENTS_BEFORE_READING = 1024;
 
 export const counters = changetype<Table<i64>>(memory.data(Counter.Count * 8, 64));

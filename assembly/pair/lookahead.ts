@@ -19,7 +19,8 @@ export class Lookahead {
   private hop: Hop;
   private queues: ReceiveQueues;
   private disturbances: Disturbances;
-  private channels: i32;
+  /** The locations by which those ends can outdo `CYCLES_PER_LOCATION`. */
+  private tailLocations: i32;
   /** The Sink's headroom when it holds the most that a reader which has caught up can leave in it. */
   private caughtUpHeadroom: i32;
   /** A reader that nothing holds up falls behind by a location in no fewer cycles than this. */
@@ -40,7 +41,7 @@ export class Lookahead {
     lookahead.hop = hop;
     lookahead.queues = queues;
     lookahead.disturbances = log;
-    lookahead.channels = channels;
+    lookahead.tailLocations = channels - (channels * CYCLES_PER_TAIL) / CYCLES_PER_LOCATION;
     lookahead.caughtUpHeadroom = FIFO_LOCATIONS - sink.int(CoreSetting.AfThresAssert) - 1 - unready;
     lookahead.cyclesPerLostLocation = i32(1 / max(lostPerCycle, 1.0 / BLOCK_CYCLES));
     return lookahead;
@@ -49,9 +50,9 @@ export class Lookahead {
   /** The Sink's FIFO cannot become almost full in a cycle before this one. */
   @inline notFullUntil(now: i64): i64 {
     const room = this.hop.sink.fifo.headroom - 1;
-    let cycles = max(room * CYCLES_PER_TAIL, (room - this.channels - 1) * CYCLES_PER_LOCATION);
+    let cycles = max(room * CYCLES_PER_TAIL, (room - this.tailLocations - 1) * CYCLES_PER_LOCATION);
     if (this.queues.flowFreely) {
-      const spare = min(room, this.caughtUpHeadroom) - this.channels - ROUNDING_LOCATIONS;
+      const spare = min(room, this.caughtUpHeadroom) - this.tailLocations - ROUNDING_LOCATIONS;
       cycles = max(cycles, spare * this.cyclesPerLostLocation);
     }
     return now + max(cycles, 0);

@@ -1,4 +1,4 @@
-import { BLOCK_CYCLES, DRAIN_CHECK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
+import { BLOCK_CYCLES, DRAIN_CHECK_CYCLES, REPORTED_BLOCK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
 import { CoreSetting, LinkSetting, Until } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { events } from '../base/journal';
@@ -29,6 +29,7 @@ export class Pair {
   now: i64;
   private nextPollAt: i64;
   private pollCycles: i64;
+  private longestWindow: i64;
   /** The hop that the scheduler writes to, and the one that the reader reads. They differ in a loopback. */
   first: Hop;
   last: Hop;
@@ -60,6 +61,7 @@ export class Pair {
     if (link.flag(LinkSetting.LogEvents)) events.enable();
     first.lines.tracing = link.flag(LinkSetting.TraceWords);
 
+    pair.longestWindow = assembler.deliveries || events.entries ? REPORTED_BLOCK_CYCLES : BLOCK_CYCLES;
     pair.first = first;
     pair.last = last;
     pair.scheduler = scheduler;
@@ -164,7 +166,10 @@ export class Pair {
   @inline private windowEnd(target: i64, until: Until): i64 {
     const now = this.now;
     const status = this.first.status;
-    let end = min(min(target, now + BLOCK_CYCLES), this.injector.nextReleaseAt);
+    let end = min(min(target, now + this.longestWindow), this.injector.nextReleaseAt);
+    // A fault makes its whole window go word by word, so it gets one of its own.
+    const hitAt = this.first.lines.faults.nextHit;
+    if (hitAt > now + status.lookahead) end = min(end, hitAt);
     if (this.needsPolls) end = min(end, this.nextPollAt);
     if (until === Until.Drained) end = min(end, (now | (DRAIN_CHECK_CYCLES - 1)) + 1);
     if (until === Until.InFrame || (this.forwarder && !this.inFrame)) {

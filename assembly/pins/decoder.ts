@@ -1,4 +1,4 @@
-import { BLOCK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
+import { REPORTED_BLOCK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
 import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
@@ -23,7 +23,7 @@ export class Decoder {
 
   static create(settings: Settings): Decoder {
     const decoder = Arena.make<Decoder>();
-    decoder.words = Table.make<u32>(BLOCK_CYCLES);
+    decoder.words = Table.make<u32>(REPORTED_BLOCK_CYCLES);
     decoder.block = Block.create();
     decoder.sink = Sink.create(settings);
     decoder.sink.fifo.keepsUpWithSops = true;

@@ -1,4 +1,4 @@
-import { BLOCK_CYCLES, MAX_CHANNELS } from '../abi/limits';
+import { REPORTED_BLOCK_CYCLES, MAX_CHANNELS } from '../abi/limits';
 import { PacketField } from '../abi/reports';
 import { Arena, Pool } from '../base/arena';
 import { Table } from '../base/table';
@@ -7,7 +7,7 @@ import { GROUP_BYTES, Packing } from '../wire/packing';
 const PACKETS_BEFORE_READING = 256;
 const BYTES_BEFORE_READING = 1 << 15;
 /** A block can complete a packet in each cycle, and each open one as well. */
-const CAPACITY = PACKETS_BEFORE_READING + BLOCK_CYCLES + 2 * MAX_CHANNELS;
+const CAPACITY = PACKETS_BEFORE_READING + REPORTED_BLOCK_CYCLES + 2 * MAX_CHANNELS;
 
 /** Completed packets that wait for the host. Their bytes lie end to end, so that it can take them in one copy. */
 @unmanaged

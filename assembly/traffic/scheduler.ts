@@ -140,7 +140,7 @@ export class Scheduler {
       const queue = sendQueues.at(channel);
       const packet = changetype<Packet>(queue.head);
       const picked = queue.picked;
-      const bytesLeft = packet.size - picked;
+      const bytesLeft = queue.headSize - picked;
       const bytes = min(bytesLeft, this.burstLen * CREDIT_BYTES);
       const cost = (bytes + CREDIT_BYTES - 1) >> 4;
       if (!source.surelyFits(edge, now, cost)) break;
@@ -242,7 +242,7 @@ export class Scheduler {
     const packet = changetype<Packet>(queue.head);
     const account = credits.of(channel, now);
     const picked = queue.picked;
-    const bytesLeft = packet.size - picked;
+    const bytesLeft = queue.headSize - picked;
     const creditsLeft = (bytesLeft + CREDIT_BYTES - 1) >> 4;
     if (account.credit < min(this.quantum, creditsLeft)) {
       if (account.grantAt === NEVER) sendQueues.withdraw(channel);

@@ -7,7 +7,7 @@ import { Stream } from './stream';
 
 /** What a small packet counts as, which bounds the records that a queue can hold. */
 const MIN_CHARGE_BYTES = 64;
-const COUNTERS_OFFSET = 32;
+const COUNTERS_OFFSET = 40;
 const QUEUE_BYTES = 128;
 // A damaged address can name any channel.
 const QUEUES = memory.data(MAX_CHANNELS * QUEUE_BYTES, 64);
@@ -23,6 +23,8 @@ export class SendQueue {
   oldest: Packet | null;
   head: Packet | null;
   private tail: Packet | null;
+  /** A copy of `head.size`, which comes sooner with many channels, since queues are prefetched and packets are not. */
+  headSize: i32;
   /** Bytes of `head` that have been picked. */
   picked: i32;
   chargedBytes: i32;
@@ -50,6 +52,7 @@ export class SendQueue {
   @inline replaceHead(head: Packet, packet: Packet, size: i32): void {
     head.next = packet;
     this.head = packet;
+    this.headSize = size;
     this.tail = packet;
     this.picked = 0;
     this.chargedBytes = max(size, MIN_CHARGE_BYTES);
@@ -63,7 +66,9 @@ export class SendQueue {
 
   @inline dropHead(packet: Packet): void {
     this.chargedBytes -= max(packet.size, MIN_CHARGE_BYTES);
-    this.head = packet.next;
+    const next = packet.next;
+    this.head = next;
+    if (next) this.headSize = next.size;
     this.picked = 0;
   }
 }
@@ -121,6 +126,7 @@ export class SendQueues {
     queue.append(packet);
     if (queue.head) return;
     queue.head = packet;
+    queue.headSize = packet.size;
     this.backlogged++;
     this.nominate(packet.channel);
   }

@@ -1,4 +1,4 @@
-import { BLOCK_CYCLES } from '../../assembly/abi/limits.js';
+import { REPORTED_BLOCK_CYCLES } from '../../assembly/abi/limits.js';
 import type { SinkConfig, SourceConfig } from './config.js';
 import { encodeSink, encodeSource } from './encode.js';
 import { takeEvents } from './events.js';
@@ -48,9 +48,9 @@ export class BusDecoder {
 
   take(words: Uint32Array): void {
     const { call } = this.#kernel;
-    for (let at = 0; at < words.length; at += BLOCK_CYCLES) {
-      const block = words.subarray(at, at + BLOCK_CYCLES);
-      new Uint32Array(this.#kernel.bytes.buffer, call.decoderWords(this.#decoder), BLOCK_CYCLES).set(block);
+    for (let at = 0; at < words.length; at += REPORTED_BLOCK_CYCLES) {
+      const block = words.subarray(at, at + REPORTED_BLOCK_CYCLES);
+      new Uint32Array(this.#kernel.bytes.buffer, call.decoderWords(this.#decoder), REPORTED_BLOCK_CYCLES).set(block);
       call.decoderTake(this.#decoder, block.length);
       this.#report();
     }
