@@ -24,7 +24,8 @@ export class PieceRing {
   head: i32;
   pieces: Records<Piece>;
   mask: i32;
-  private freeData: usize;
+  /** Where the bytes of the open piece are, or those of the next will be. */
+  freeData: usize;
   private firstData: usize;
   private wrapAt: usize;
 
@@ -80,19 +81,20 @@ export class PieceRing {
     piece.flags = u16(flags);
     piece.channel = u16(channel);
     this.tail = tail + 1;
-    this.passData(data + bytes);
+    this.freeData = this.after(data + bytes);
     return piece;
   }
 
   @inline close(piece: Piece, flags: i32, readyAt: i64): void {
     piece.flags |= u16(flags);
     piece.readyAt = readyAt;
-    this.passData(piece.data + piece.bytes);
+    this.freeData = this.after(piece.data + piece.bytes);
     this.tail++;
   }
 
-  @inline private passData(end: usize): void {
+  /** Where the piece after one that ends here starts. */
+  @inline after(end: usize): usize {
     const aligned = (end + VECTOR_BYTES - 1) & -VECTOR_BYTES;
-    this.freeData = select(this.firstData, aligned, aligned >= this.wrapAt);
+    return select(this.firstData, aligned, aligned >= this.wrapAt);
   }
 }

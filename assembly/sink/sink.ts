@@ -22,11 +22,14 @@ import {
   PAYLOAD_BIT,
   SOP_BIT,
   TRAINING_CONTROL,
+  TRAINING_HALF,
+  TRAINING_WORDS,
 } from '../wire/control-word';
 import { GROUP_BYTES, Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
 import { SinkFifo } from './sink-fifo';
 import { SinkState, Sync } from './sync';
+import { TrainingDetector } from './training-detector';
 import { Violations } from './violations';
 
 const ALMOST_FULL_SAMPLE_CYCLES = 8;
@@ -144,6 +147,10 @@ export class Sink {
           break;
       }
       if (this.now === this.stopAt) break;
+      if (this.takePattern(run)) {
+        run = run.following;
+        continue;
+      }
       if (run.repeats > 0) this.takeControls(run);
       if (run.repeats > 0) continue;
       if (run.dataWords > 0 && this.now < this.stopAt) this.takeData(run);
@@ -184,12 +191,15 @@ export class Sink {
     const stopAt = this.stopAt;
     const headroom = fifo.headroom;
     let piece: Piece = open;
+    // What the ring and the open piece hold is kept here too, since a store makes V8 load them again.
+    let tail = ring.tail;
+    let data = open.data;
+    let bytes = open.bytes;
     let run = first;
     let room = headroom;
     let now = this.now;
     let sum = this.sum;
     let lastSopAt = this.lastSopAt;
-    let lastWord = this.lastControl;
     do {
       const word = run.control;
       const words = run.dataWords;
@@ -202,31 +212,54 @@ export class Sink {
       // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
       const normalEnd = i32(word & EOP_TWO_BYTES) / EOP_TWO_BYTES;
       const lowBit = i32(word & EOP_ABORT) / EOP_ABORT;
-      if ((normalEnd - 1) & (lowBit | (piece.bytes & (CREDIT_BYTES - 1)))) break;
+      if ((normalEnd - 1) & (lowBit | (bytes & (CREDIT_BYTES - 1)))) break;
       const sop = i32(word & SOP_BIT) / SOP_BIT;
       if (sop & i32(now - lastSopAt < MIN_SOP_SPACING)) break;
 
       lastSopAt = select(now, lastSopAt, sop);
-      lastWord = word;
       room -= locations;
-      piece.bytes -= lowBit;
-      ring.close(piece, normalEnd * Flag.Eop, now + SINK_DELAY_CYCLES);
-      piece = ring.open((word & ADDRESS_BITS) >> ADDRESS_SHIFT, sop * Flag.Sop);
+      piece.bytes = bytes - lowBit;
+      piece.flags |= u16(normalEnd * Flag.Eop);
+      piece.readyAt = now + SINK_DELAY_CYCLES;
+      data = ring.after(data + bytes);
+      bytes = words << 1;
+      piece = ring.at(++tail);
+      piece.data = data;
+      piece.flags = u16(sop * Flag.Sop);
+      piece.channel = u16((word & ADDRESS_BITS) >> ADDRESS_SHIFT);
       piece.busAt = now + 1;
-      piece.bytes = words << 1;
       now += words + 1;
-      sum = Packing.unpack(piece.data, run.data, words, 0);
+      sum = Packing.unpack(data, run.data, words, 0);
       run = run.following;
     } while (now < stopAt);
     if (run === first) return first;
 
+    piece.bytes = bytes;
+    ring.tail = tail;
+    ring.freeData = data;
     fifo.resumeBurst(piece, headroom - room, lastSopAt > this.lastSopAt ? lastSopAt : LONG_AGO);
     this.now = now;
     this.sum = sum;
     this.lastSopAt = lastSopAt;
-    this.lastControl = lastWord;
+    this.lastControl = run.preceding.control;
     this.sync.parityErrors = 0;
     return run;
+  }
+
+  /** Takes a whole, faultless training pattern while in frame. Anything else is left alone. */
+  @inline private takePattern(run: Run): bool {
+    const now = this.now;
+    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF) return false;
+    if (!this.inFrame || this.lastControl & PAYLOAD_BIT || this.inBurst || now + TRAINING_WORDS > this.stopAt) return false;
+    if (!Dip4.isRight(this.sum, TRAINING_CONTROL) || !TrainingDetector.isTrainingData(run.data, TRAINING_HALF)) return false;
+    this.sync.takeControl(TRAINING_CONTROL, TRAINING_HALF, false, now);
+    this.sync.takeData(run.data, TRAINING_HALF, now + TRAINING_HALF, false);
+    this.now = now + TRAINING_WORDS;
+    this.sum = 0;
+    this.afterData = true;
+    this.lastControl = TRAINING_CONTROL;
+    this.lastControlFlag = 0;
+    return true;
   }
 
   /** The open burst is a normal one, and nothing out of the ordinary is pending. */

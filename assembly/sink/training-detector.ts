@@ -25,9 +25,7 @@ export class TrainingDetector {
   takeData(data: usize, words: i32): i32 {
     if (this.position >= TRAINING_HALF) {
       const wanted = min(words, TRAINING_WORDS - this.position);
-      let fitting = 0;
-      while (fitting < wanted && load<u16>(data + (fitting << 1)) === TRAINING_DATA) fitting++;
-      if (fitting === wanted) {
+      if (TrainingDetector.isTrainingData(data, wanted)) {
         this.position += wanted;
         if (this.position === TRAINING_WORDS) {
           this.position = 0;
@@ -38,6 +36,13 @@ export class TrainingDetector {
     }
     this.clear();
     return words;
+  }
+
+  /** For up to 16 words. */
+  @inline static isTrainingData(data: usize, words: i32): bool {
+    const expected = i16x8.splat(i16(TRAINING_DATA));
+    const same = i8x16.narrow_i16x8_s(i16x8.eq(v128.load(data), expected), i16x8.eq(v128.load(data, 16), expected));
+    return ctz(~i8x16.bitmask(same)) >= words;
   }
 
   /** Whether the data word taken last completed a pattern. */

@@ -143,6 +143,7 @@ export class Framer {
     let ending = this.ending;
     let nextSopAt = this.nextSopAt;
     let padBytes = 0;
+    const tail = fifo.tail;
     do {
       const piece = fifo.at(next);
       const flags: u32 = piece.flags;
@@ -156,7 +157,7 @@ export class Framer {
       // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
       const sop = flags & Flag.Sop;
       const eop = flags & Flag.Eop;
-      if (now < select(nextSopAt, now, sop)) break;
+      if (now < nextSopAt && sop) break;
 
       const times = piece.times;
       const control =
@@ -170,7 +171,7 @@ export class Framer {
       padBytes += bytes & 1;
       block.add(control | Dip4.code(sum, control), 1, piece.data, words);
       sum = piece.sum;
-    } while (++next !== fifo.tail);
+    } while (++next !== tail);
     if (next === first) return false;
 
     this.budget.add(Counter.ControlCycles, next - first);
@@ -186,7 +187,7 @@ export class Framer {
   }
 
   @inline private static normalEnding(bytes: i32): u32 {
-    return select(EOP_ONE_BYTE, EOP_TWO_BYTES, bytes & 1);
+    return EOP_TWO_BYTES | ((bytes & 1) * (EOP_ONE_BYTE - EOP_TWO_BYTES));
   }
 
   @inline private offer(piece: Piece, end: i64): void {

@@ -6,6 +6,7 @@ import { Settings } from '../base/settings';
 import { Records, Table } from '../base/table';
 
 const SIZE_BATCH = 256;
+const MAX_LISTED_WEIGHT: u32 = 256;
 
 @unmanaged
 class SizeClass {
@@ -36,6 +37,8 @@ export class Stream {
   private classes: Records<SizeClass>;
   private classCount: i32;
   private totalWeight: u32;
+  /** The size for each pick of a class, if no class is a range and the weights are small. */
+  private listed: Table<i32> | null;
   private batch: Table<i32>;
   private batchLeft: i32;
 
@@ -63,6 +66,17 @@ export class Stream {
       this.totalWeight += settings.int(slot++);
       sizes.weightUpTo = this.totalWeight;
     }
+    if (this.totalWeight <= MAX_LISTED_WEIGHT) this.listed = this.listSizes();
+  }
+
+  private listSizes(): Table<i32> | null {
+    const listed = Table.make<i32>(this.totalWeight);
+    for (let i = 0, pick: u32 = 0; i < this.classCount; i++) {
+      const sizes = this.classes.at(i);
+      if (sizes.sizes > 1) return null;
+      while (pick < sizes.weightUpTo) listed.put(pick++, sizes.min);
+    }
+    return listed;
   }
 
   start(now: i64): void {
@@ -100,9 +114,11 @@ export class Stream {
   }
 
   private drawBatch(): void {
-    const only = this.classes.at(0);
-    if (this.classCount === 1 && only.sizes === 1) this.batch.fill(SIZE_BATCH, only.min);
-    else for (let i = SIZE_BATCH - 1; i >= 0; i--) this.batch.put(i, this.drawSize());
+    const listed = this.listed;
+    const batch = this.batch;
+    if (!listed) for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, this.drawSize());
+    else if (this.classCount === 1) batch.fill(SIZE_BATCH, listed.at(0));
+    else for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, listed.at(this.random.below(this.totalWeight)));
     this.batchLeft = SIZE_BATCH;
   }
 

@@ -11,6 +11,10 @@ export class Run {
   data: usize;
   dataWords: i32;
 
+  @inline get preceding(): Run {
+    return changetype<Run>(changetype<usize>(this) - offsetof<Run>());
+  }
+
   @inline get following(): Run {
     return changetype<Run>(changetype<usize>(this) + offsetof<Run>());
   }
