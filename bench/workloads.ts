@@ -59,8 +59,8 @@ export function kernels(): Workload[] {
   const binary = readFileSync(new URL('kernels.wasm', import.meta.url));
   const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
   const names = {
-    generate: 'generate payload',
-    pack: 'pack and DIP-4',
+    pack: 'generate, pack and DIP-4',
+    unpack: 'unpack and DIP-4',
     compare: 'compare payload',
     dip2: 'DIP-2',
   };
@@ -109,6 +109,7 @@ export const LINKS: Record<string, Settings> = {
   'IMIX, 256 channels': { channels: 256 },
   'IMIX, 128 bits': { width: 128 },
   'IMIX, drain 50%': { drain: '50%' },
+  'IMIX, drain 50%, polls 4 times as far apart': { drain: '50%', 'sink.pollCycles': 2048 },
   'IMIX, bit errors at 1e-9': { ber: 1e-9 },
   'IMIX, load 50%': { load: '50%' },
   'IMIX, partial-burst reads': { 'sink.readMode': 'partialBurst' },

@@ -1,4 +1,4 @@
-import { MAX_CHANNELS } from '../abi/limits';
+import { CREDIT_BYTES, MAX_CHANNELS } from '../abi/limits';
 import { Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { Table } from '../base/table';
@@ -40,7 +40,8 @@ export class Forwarder {
       if (edge >= endEdge) break;
       edge = source.readyEdge(edge);
       if (edge >= endEdge) break;
-      this.moveBeat(edge++);
+      if (!this.moveCredits(edge, endEdge)) this.moveBeat(edge);
+      edge = source.nextEdge;
     }
     // TREADY has been worked out up to `edge`, so no earlier edge may be tried again.
     this.edge = min(edge, source.endEdge);
@@ -56,6 +57,19 @@ export class Forwarder {
     if (Forwarder.agree(far, near)) return;
     near.wake(now);
     memory.copy(changetype<usize>(near.sender.memory), changetype<usize>(far.receiver.memory), MAX_CHANNELS);
+  }
+
+  /** Moves whole credits from between a piece's first beat and its last, which have no sidebands. Returns whether it could. */
+  private moveCredits(edge: i64, endEdge: i64): bool {
+    const fifo = this.fifo;
+    const piece = fifo.oldest;
+    const shift = fifo.beatShift;
+    const read = fifo.beatsRead << shift;
+    const bytes = min(piece.bytes - read - 1, i32(endEdge - edge) << shift) & -CREDIT_BYTES;
+    if (read === 0 || bytes === 0 || !this.source.segmenter.isBetweenCredits) return false;
+    const taken = this.source.write(edge, piece.channel, 0, null, piece.data + read, 0, bytes);
+    fifo.readPartly((read + taken) >> shift);
+    return true;
   }
 
   private moveBeat(edge: i64): void {

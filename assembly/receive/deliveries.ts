@@ -1,4 +1,4 @@
-import { REPORTED_BLOCK_CYCLES, MAX_CHANNELS } from '../abi/limits';
+import { MAX_CHANNELS, REPORTED_BLOCK_CYCLES } from '../abi/limits';
 import { PacketField } from '../abi/reports';
 import { Arena, Pool } from '../base/arena';
 import { Table } from '../base/table';

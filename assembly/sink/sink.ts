@@ -249,9 +249,15 @@ export class Sink {
   /** Takes a whole, faultless training pattern while in frame. Anything else is left alone. */
   @inline private takePattern(run: Run): bool {
     const now = this.now;
-    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF) return false;
-    if (!this.inFrame || this.lastControl & PAYLOAD_BIT || this.inBurst || now + TRAINING_WORDS > this.stopAt) return false;
-    if (!Dip4.isRight(this.sum, TRAINING_CONTROL) || !TrainingDetector.isTrainingData(run.data, TRAINING_HALF)) return false;
+    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF)
+      return false;
+    if (!this.inFrame || this.lastControl & PAYLOAD_BIT || this.inBurst || now + TRAINING_WORDS > this.stopAt)
+      return false;
+    if (
+      !Dip4.isRight(this.sum, TRAINING_CONTROL) ||
+      !TrainingDetector.isTrainingData(run.data, TRAINING_HALF)
+    )
+      return false;
     this.sync.takeControl(TRAINING_CONTROL, TRAINING_HALF, false, now);
     this.sync.takeData(run.data, TRAINING_HALF, now + TRAINING_HALF, false);
     this.now = now + TRAINING_WORDS;

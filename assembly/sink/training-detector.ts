@@ -41,7 +41,10 @@ export class TrainingDetector {
   /** For up to 16 words. */
   @inline static isTrainingData(data: usize, words: i32): bool {
     const expected = i16x8.splat(i16(TRAINING_DATA));
-    const same = i8x16.narrow_i16x8_s(i16x8.eq(v128.load(data), expected), i16x8.eq(v128.load(data, 16), expected));
+    const same = i8x16.narrow_i16x8_s(
+      i16x8.eq(v128.load(data), expected),
+      i16x8.eq(v128.load(data, 16), expected),
+    );
     return ctz(~i8x16.bitmask(same)) >= words;
   }
 

@@ -49,6 +49,11 @@ export class Segmenter {
     return this.piece === null && !this.chains;
   }
 
+  @inline get isBetweenCredits(): bool {
+    const piece = this.piece;
+    return !piece || piece.bytes % CREDIT_BYTES === 0;
+  }
+
   /** Whether a beat must end the open piece before it is stored. */
   @inline interrupts(channel: i32, sop: i32): bool {
     const piece = this.piece;
@@ -57,7 +62,7 @@ export class Segmenter {
 
   interrupt(cycle: i64): void {
     const piece = changetype<Piece>(this.piece);
-    const offBoundary = piece.bytes % CREDIT_BYTES !== 0;
+    const offBoundary = !this.isBetweenCredits;
     if (offBoundary) events.raise(Event.PatternError, Counter.PatternErrors, cycle);
     this.close(piece, offBoundary ? Flag.Eop | Flag.Abort : 0, cycle);
   }
@@ -90,7 +95,7 @@ export class Segmenter {
   /** A user clock edge has passed with no transfer. */
   pause(cycle: i64): void {
     const piece = this.piece;
-    if (this.closesOnPause && piece && piece.bytes % CREDIT_BYTES === 0) this.close(piece, 0, cycle);
+    if (this.closesOnPause && piece && this.isBetweenCredits) this.close(piece, 0, cycle);
   }
 
   /** Sizes the next piece of a long burst, and returns its flags. */

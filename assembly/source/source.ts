@@ -169,12 +169,13 @@ export class Source {
   ): i64 {
     const fifo = this.fifo;
     const lastEdge = edge + ((bytes - 1) >> this.beatShift);
+    const data = fifo.freeData;
     const piece = fifo.append(channel, flags, bytes, this.clock.cycleOf(lastEdge) + SOURCE_DELAY_CYCLES);
     piece.times = times;
     fifo.written += (bytes + CREDIT_BYTES - 1) >> 4;
     this.nextEdge = lastEdge + 1;
     this.justWrote = true;
-    piece.sum = Packing.pack(piece.data, from, key, bytes, 0);
+    piece.sum = Packing.pack(data, from, key, bytes, 0);
     return lastEdge + 1;
   }
 

@@ -118,7 +118,8 @@ export class Stream {
     const batch = this.batch;
     if (!listed) for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, this.drawSize());
     else if (this.classCount === 1) batch.fill(SIZE_BATCH, listed.at(0));
-    else for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, listed.at(this.random.below(this.totalWeight)));
+    else
+      for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, listed.at(this.random.below(this.totalWeight)));
     this.batchLeft = SIZE_BATCH;
   }
 

@@ -1,5 +1,6 @@
 // The SIMD passes over payload. They work on groups of four vectors, masking the last, so that a packet of up
 // to 64 bytes needs no loop. They read and write up to a group beyond the bytes asked for.
+// The loops test at the bottom, so that a single group also skips the stack check that V8 puts at the top.
 import { Dip4 } from './parity';
 
 export const VECTOR_BYTES = 16;
@@ -59,14 +60,16 @@ export class Packing {
     let from = source;
     let left = bytes;
     let wrong = i32x4.splat(0);
-    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
-      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual), v128.load(from)), keys));
-      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 16), v128.load(from, 16)), keys));
-      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 32), v128.load(from, 32)), keys));
-      wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 48), v128.load(from, 48)), keys));
-      actual += GROUP_BYTES;
-      from += GROUP_BYTES;
-    }
+    if (left > GROUP_BYTES)
+      do {
+        wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual), v128.load(from)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 16), v128.load(from, 16)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 32), v128.load(from, 32)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(v128.load(actual, 48), v128.load(from, 48)), keys));
+        actual += GROUP_BYTES;
+        from += GROUP_BYTES;
+        left -= GROUP_BYTES;
+      } while (left > GROUP_BYTES);
     const keep = KEEP + GROUP_BYTES - left;
     wrong = Packing.addWrong(wrong, v128.load(actual), v128.load(from), keys, v128.load(keep));
     wrong = Packing.addWrong(wrong, v128.load(actual, 16), v128.load(from, 16), keys, v128.load(keep, 16));
@@ -86,19 +89,21 @@ export class Packing {
     let from = source;
     let left = bytes;
     let lanes = i32x4.splat(0);
-    for (; left > GROUP_BYTES; left -= GROUP_BYTES) {
-      const group = Packing.passGroup(
-        pass,
-        to,
-        Packing.keyed(pass, v128.load(from), keys),
-        Packing.keyed(pass, v128.load(from, 16), keys),
-        Packing.keyed(pass, v128.load(from, 32), keys),
-        Packing.keyed(pass, v128.load(from, 48), keys),
-      );
-      lanes = v128.xor(lanes, group);
-      to += GROUP_BYTES;
-      from += GROUP_BYTES;
-    }
+    if (left > GROUP_BYTES)
+      do {
+        const group = Packing.passGroup(
+          pass,
+          to,
+          Packing.keyed(pass, v128.load(from), keys),
+          Packing.keyed(pass, v128.load(from, 16), keys),
+          Packing.keyed(pass, v128.load(from, 32), keys),
+          Packing.keyed(pass, v128.load(from, 48), keys),
+        );
+        lanes = v128.xor(lanes, group);
+        to += GROUP_BYTES;
+        from += GROUP_BYTES;
+        left -= GROUP_BYTES;
+      } while (left > GROUP_BYTES);
     const keep = KEEP + GROUP_BYTES - left;
     const last = Packing.passGroup(
       pass,

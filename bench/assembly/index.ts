@@ -10,21 +10,22 @@ const KEY: u32 = 0x12345678;
 const STATUS_CYCLES = 8;
 
 /** Each kernel returns something that depends on all its work, so that none is optimised away. */
-export function generate(words: i32): u32 {
-  for (let done = 0; done < words * 2; done += BURST_BYTES) {
-    const at = done % BUFFER_BYTES;
-    Packing.copy(OUTPUT + at, INPUT + at, KEY, BURST_BYTES);
-  }
-  return load<u32>(OUTPUT);
-}
-
 export function pack(words: i32): u32 {
   let codes: u32 = 0;
   for (let done = 0; done < words * 2; done += BURST_BYTES) {
     const at = done % BUFFER_BYTES;
-    codes += Dip4.code(Packing.swapWords(OUTPUT + at, INPUT + at, BURST_BYTES / 2, 0), 0);
+    codes += Dip4.code(Packing.pack(OUTPUT + at, INPUT + at, KEY, BURST_BYTES, 0), 0);
   }
   return codes;
+}
+
+export function unpack(words: i32): u32 {
+  let right: u32 = 0;
+  for (let done = 0; done < words * 2; done += BURST_BYTES) {
+    const at = done % BUFFER_BYTES;
+    right += u32(Dip4.isRight(Packing.unpack(OUTPUT + at, INPUT + at, BURST_BYTES / 2, 0), 0));
+  }
+  return right;
 }
 
 export function compare(words: i32): u32 {

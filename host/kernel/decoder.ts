@@ -50,7 +50,9 @@ export class BusDecoder {
     const { call } = this.#kernel;
     for (let at = 0; at < words.length; at += REPORTED_BLOCK_CYCLES) {
       const block = words.subarray(at, at + REPORTED_BLOCK_CYCLES);
-      new Uint32Array(this.#kernel.bytes.buffer, call.decoderWords(this.#decoder), REPORTED_BLOCK_CYCLES).set(block);
+      new Uint32Array(this.#kernel.bytes.buffer, call.decoderWords(this.#decoder), REPORTED_BLOCK_CYCLES).set(
+        block,
+      );
       call.decoderTake(this.#decoder, block.length);
       this.#report();
     }

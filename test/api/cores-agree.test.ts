@@ -224,7 +224,8 @@ test('the Source agrees with the reference on any beats, symbols and resets, and
     }
     play(8 * noise.length + 600);
     expect(source.SrcOof).toBe(false);
-    play(16 * waiting.length + 600);
+    // TREADY may stay low until a FIFO of 254 locations has all but emptied.
+    play(16 * (waiting.length && waiting.length + 254) + 600);
 
     expect(actual.findIndex((line, cycle) => line !== expected[cycle])).toBe(-1);
     expect(source.queuedBeats).toBe(0);

@@ -165,6 +165,7 @@ export function runOptions(defaultRuns) {
     numRuns: Number(SPI42_RUNS ?? defaultRuns),
     unbiased: true,
     includeErrorInReport: true,
+    endOnFailure: SPI42_RUNS !== undefined,
   };
 }
 

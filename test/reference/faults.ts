@@ -41,7 +41,7 @@ export class Faults {
   }
 
   inject(fault: FaultConfig): void {
-    const { sink, scheduler, queues, recorder } = this.targets;
+    const { source, sink, scheduler, queues, recorder } = this.targets;
     const { now } = recorder;
     recorder.counters.faultsInjected++;
     switch (fault.kind) {
@@ -58,9 +58,14 @@ export class Faults {
       case 'sourceReset':
         this.sourceResetEnd = Math.max(this.sourceResetEnd, now + fault.cycles);
         scheduler.dropBegun();
+        // Reset_n is asynchronous: it acts even if the faults are stopped before the next cycle.
+        source.resetN = false;
+        source.applyPins();
         break;
       case 'sinkReset':
         this.sinkResetEnd = Math.max(this.sinkResetEnd, now + fault.cycles);
+        sink.resetN = false;
+        sink.applyPins();
         break;
       case 'words':
         this.lines.data.inject(fault, now);
