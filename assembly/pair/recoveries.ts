@@ -57,11 +57,9 @@ export class Recoveries {
     return inFrame;
   }
 
-  /** Only faults cause parity errors. An almost-full FIFO is the scenario's own doing, unless garbage filled it. */
+  /** A loss of frame with no fault at work, as by an almost-full FIFO or a lane's skew, is the scenario's own doing. */
   observeSink(sink: Sink, at: i64): void {
-    // Without any injected fault, parity errors come from the lanes, and excuse nothing.
-    const spoiled = sink.sync.lostOnParity && counters.at(Counter.FaultsInjected) > 0;
     if (sink.inFrame) this.disturbances.end(at);
-    else if (spoiled || this.disturbances.touches(at, at)) this.disturbances.begin(at);
+    else if (this.disturbances.touches(at, at)) this.disturbances.begin(at);
   }
 }

@@ -27,8 +27,6 @@ export class Sync {
   private training: TrainingDetector;
   private numDip4Errors: i32;
   private numTrainSequences: i32;
-  /** Parity errors were what lost frame last. */
-  lostOnParity: bool;
 
   static create(): Sync {
     const sync = Arena.make<Sync>();
@@ -49,7 +47,6 @@ export class Sync {
     if (this.inFrame) events.raise(Event.SinkOutOfFrame, Counter.SinkSyncLosses, now);
     this.state = state;
     this.parityErrors = 0;
-    this.lostOnParity = false;
     this.training.clear();
   }
 
@@ -64,7 +61,6 @@ export class Sync {
     events.raise(Event.Dip4Error, Counter.Dip4Errors, now);
     if (this.parityErrors < this.numDip4Errors) return false;
     this.leaveFrame(SinkState.Hunt, now);
-    this.lostOnParity = true;
     return true;
   }
 
