@@ -186,6 +186,11 @@ export class Pair {
     ) as Counters;
   }
 
+  /** One of `counters`, for those who look often. */
+  get dataCycles(): number {
+    return this.#call.pairCounter(this.#pair, Counter.DataCycles);
+  }
+
   channelCounters(channel: number): ChannelCounters {
     const entries = CHANNEL_COUNTERS.map(([name, slot]) => [
       name,

@@ -12,6 +12,8 @@ export interface Job {
   scenario: Scenario;
   pair: number;
   epoch: number;
+  /** For local threads only: it stands for this many pairs from `pair` on, and they share one tally. */
+  pairs?: number;
 }
 
 export function createJob(scenario: Scenario, pair: number, epoch = 0): Job {

@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 import type { Job } from './job.js';
 import { PairRun } from './pair-run.js';
 import type { RunObservers } from './probed-pair.js';
-import type { Tally } from './tally.js';
+import { emptyTally, mergeTallies, type Tally } from './tally.js';
 
 export interface JobOptions {
   /** Ends the job early. It still gives a tally, marked as interrupted. */
@@ -41,13 +41,24 @@ export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions
   return run.tally();
 }
 
+async function runPair(job: Job, options: JobOptions & { observers?: RunObservers }): Promise<Tally> {
+  const run = new PairRun(job, { observers: options.observers });
+  const tally = await finishRun(run, options);
+  run.pair.dispose();
+  return tally;
+}
+
 /** Runs a job on this thread. */
 export async function runJob(
   job: Job,
   options: JobOptions & { observers?: RunObservers } = {},
 ): Promise<Tally> {
-  const run = new PairRun(job, { observers: options.observers });
-  const tally = await finishRun(run, options);
-  run.pair.dispose();
+  const { pairs = 1 } = job;
+  if (pairs === 1) return runPair(job, options);
+  let tally = emptyTally();
+  for (let done = 0; done < pairs && !options.signal?.aborted; done++) {
+    const onProgress = (fraction: number): void => options.onProgress?.((done + fraction) / pairs);
+    tally = mergeTallies(tally, await runPair({ ...job, pair: job.pair + done }, { ...options, onProgress }));
+  }
   return tally;
 }

@@ -22,13 +22,18 @@ export interface RunProgress {
 export interface RunOptions extends RunFiles {
   /** Threads; by default one for each core. The result does not depend on it. */
   workers?: number;
-  /** Runs the jobs in place of local threads. The caller closes it. */
+  /** @internal Runs the jobs in place of local threads. The caller closes it. */
   executor?: Executor;
   /** Stops the run early. It then resolves with what was done, marked as interrupted. */
   signal?: AbortSignal;
   onProgress?: (progress: RunProgress) => void;
   onWarning?: (message: string) => void;
 }
+
+/** Many short pairs go out in lots, or handing them out would cost as much as running them. */
+const MOST_PAIRS_A_JOB = 32;
+/** Keeps the threads from ending far apart. */
+const LEAST_JOBS_A_THREAD = 32;
 
 async function runPairs(
   scenario: Scenario,
@@ -44,12 +49,15 @@ async function runPairs(
     options.onProgress?.({ fraction: (pairsDone + sum([...running.values()])) / scenario.pairs, pairsDone });
   };
   try {
-    const pairs = new Array(scenario.pairs).keys();
-    await inParallel(pairs, { slots: executor.slots, signal: options.signal }, async (pair, signal) => {
-      const job = createJob(scenario, pair);
+    const share = Math.floor(scenario.pairs / (threads * LEAST_JOBS_A_THREAD));
+    const lot = recorder || options.executor ? 1 : Math.min(Math.max(share, 1), MOST_PAIRS_A_JOB);
+    const firsts = Array.from({ length: Math.ceil(scenario.pairs / lot) }, (_, index) => index * lot);
+    await inParallel(firsts, { slots: executor.slots, signal: options.signal }, async (pair, signal) => {
+      const pairs = Math.min(lot, scenario.pairs - pair);
+      const job = { ...createJob(scenario, pair), pairs };
       const observers = recorder?.observers(pair);
       const onProgress = (fraction: number): void => {
-        running.set(pair, fraction);
+        running.set(pair, fraction * pairs);
         report();
       };
       const done = await (observers

@@ -11,8 +11,8 @@ export interface ThreadTask {
   signals: SharedArrayBuffer;
 }
 
-/** An error loses its class between threads, so bad input comes back as a value. */
-export type ThreadOutcome = Tally | { badInput: string };
+/** A tally's many small arrays cross faster as JSON. An error would lose its class, so bad input comes as a value. */
+export type ThreadOutcome = { tallyJson: string } | { badInput: string };
 
 const POLL_MS = 100;
 
@@ -39,7 +39,7 @@ export class ThreadExecutor implements Executor {
     try {
       const outcome = await this.pool.run({ job, signals: signals.buffer }, { signal: kill });
       if ('badInput' in outcome) throw new InputError(outcome.badInput);
-      return outcome;
+      return JSON.parse(outcome.tallyJson) as Tally;
     } finally {
       clearInterval(timer);
       signal?.removeEventListener('abort', stop);

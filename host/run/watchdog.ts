@@ -5,7 +5,7 @@ import { alignmentCycles } from '../kernel/phy.js';
 
 const TRAINING_PATTERN_CYCLES = 20;
 const LEAST_PATIENCE = 2 ** 18;
-/** Reading a pair's counters costs as much as thousands of cycles. */
+/** Reading a pair's levels costs as much as thousands of cycles. */
 const LOOK_CYCLES = LEAST_PATIENCE / 2;
 /** A noisy link may need several attempts at sync. */
 const ATTEMPTS = 8;
@@ -62,14 +62,7 @@ export class Watchdog {
     this.lookedAt = pair.now;
     const { sourceFifo, sinkFifo, sendQueues, receiveQueues } = pair.levels();
     const isWaiting = isDraining || sourceFifo + sinkFifo + sendQueues + receiveQueues > 0;
-    const state = [
-      isDraining,
-      isWaiting,
-      pair.counters().dataCycles,
-      sourceFifo,
-      sinkFifo,
-      receiveQueues,
-    ].join();
+    const state = [isDraining, isWaiting, pair.dataCycles, sourceFifo, sinkFifo, receiveQueues].join();
     if (!isWaiting || state !== this.state) [this.state, this.changedAt] = [state, pair.now];
     return pair.now - this.changedAt > this.patience + (isDraining ? 0 : this.faultCycles);
   }

@@ -26,7 +26,7 @@ export interface SoakOptions extends ExecutorChoice {
   wallTime?: string;
   /** Starts no more epochs once one has failed. */
   bail?: boolean;
-  /** Runs the jobs in place of local threads or a queue. The caller closes it. */
+  /** @internal Runs the jobs in place of local threads or a queue. The caller closes it. */
   executor?: Executor;
   /** Stops the soak. It then resolves with the finished epochs, marked as interrupted. */
   signal?: AbortSignal;

@@ -13,7 +13,7 @@ import { withSuiteLimits } from './rfc2544.js';
 import { SharedExecutor } from './shared-executor.js';
 
 export interface SweepOptions extends PlanOptions, ExecutorChoice {
-  /** Runs the jobs in place of local threads or a queue. The caller closes it. */
+  /** @internal Runs the jobs in place of local threads or a queue. The caller closes it. */
   executor?: Executor;
   /** Stops the sweep. It then resolves with the finished points, marked as interrupted. */
   signal?: AbortSignal;

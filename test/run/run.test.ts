@@ -107,6 +107,14 @@ describe('jobs', () => {
     expect((await run({ ...scenario, seed: 2 }, { workers: 1 })).digest).not.toBe(one.digest);
   });
 
+  test('nor does it matter that many pairs go out in lots', async () => {
+    // One thread takes them four at a time, with three left over, and three threads take them singly.
+    const many = { pairs: 131, packets: 20, channels: 2 };
+    const [one, three] = [await run(many, { workers: 1 }), await run(many, { workers: 3 })];
+    expect({ ...three, speed: null }).toEqual({ ...one, speed: null });
+    expect(one.totals).toMatchObject({ pairs: 131, packetsDelivered: 131 * 20 });
+  });
+
   test('jobs and tallies survive JSON, and merge in any order', async () => {
     const viaJson = (value) => JSON.parse(JSON.stringify(value));
     const tallies = await Promise.all(
