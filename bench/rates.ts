@@ -37,7 +37,7 @@ function timeRound(workloads: Workload[]): number[] {
   return bench.runSync().map(({ result }) => ('latency' in result ? result.latency.p50 : Number.NaN));
 }
 
-/** One thread's rate for the yardsticks, each kernel and each whole link. */
+/** One thread's rate for the baselines, each kernel and each whole link. */
 export function measureRates(): Rate[] {
   const links = Object.entries(LINKS).map(([name, settings]) => link(`link: ${name}`, settings));
   const workloads = [scalarBaseline(), referenceModel(), memoryCopy(), ...kernels(), ...links, batchApi()];

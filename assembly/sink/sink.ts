@@ -1,12 +1,11 @@
 import { Counter } from '../abi/counters';
-import { BLOCK_CYCLES, CREDIT_BYTES, SINK_DELAY_CYCLES } from '../abi/limits';
+import { BLOCK_CYCLES } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { Clock, LONG_AGO } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
-import { Piece } from '../fifo/piece';
 import { SenderMode } from '../status/sender';
 import { Block, Run } from '../wire/block';
 import {
@@ -15,21 +14,19 @@ import {
   CREDIT_WORDS,
   EOP_ABORT,
   EOP_ONE_BYTE,
-  EOP_TWO_BYTES,
   EOPS_BITS,
   IDLE_WORD,
   MIN_SOP_SPACING,
   PAYLOAD_BIT,
   SOP_BIT,
   TRAINING_CONTROL,
-  TRAINING_HALF,
-  TRAINING_WORDS,
 } from '../wire/control-word';
 import { GROUP_BYTES, Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
+import { Deframing } from './deframing';
+import { ShortPaths } from './short-paths';
 import { SinkFifo } from './sink-fifo';
 import { SinkState, Sync } from './sync';
-import { TrainingDetector } from './training-detector';
 import { Violations } from './violations';
 
 const ALMOST_FULL_SAMPLE_CYCLES = 8;
@@ -38,30 +35,16 @@ const AF_MODE_SATISFIED = 1;
 
 /** The Sink core's data path: bus words in, a FIFO of pieces out. It sees the 17 lines and nothing else. */
 @unmanaged
-export class Sink {
-  /** The next cycle to take. */
-  now: i64;
-  /** `receive` returns on reaching this cycle. */
-  private stopAt: i64;
+export class Sink extends Deframing {
   /** The reader has run up to this cycle. */
   private readerAt: i64;
-  private lastSopAt: i64;
-  sync: Sync;
   clock: Clock;
-  fifo: SinkFifo;
   /** Where words that are not stored are unpacked to, for their parity. */
   private discard: usize;
-  private sum: u32;
-  private lastControl: u32;
-  /** PayloadDip4 if the last control word had wrong parity. */
-  private lastControlFlag: i32;
   private fifoAFMode: i32;
   /** Reset_n, and the FIFO's own reset, are low. */
   inReset: bool;
   private fifoInReset: bool;
-  /** The last word was a data word. */
-  private afterData: bool;
-  private inBurst: bool;
 
   static create(settings: Settings): Sink {
     const sink = Arena.make<Sink>();
@@ -78,10 +61,6 @@ export class Sink {
     this.sync.configure(settings);
     this.fifoAFMode = settings.int(CoreSetting.FifoAFMode);
     this.fifo.configure(settings);
-  }
-
-  @inline get inFrame(): bool {
-    return this.sync.inFrame;
   }
 
   @inline get senderMode(): SenderMode {
@@ -141,13 +120,13 @@ export class Sink {
     let run = block.next;
     while (this.now < this.stopAt) {
       if (this.inBurst && run.repeats === 1) {
-        run = this.takeBackToBack(run);
+        run = ShortPaths.takeBackToBack(this, run);
         // Once the reader has made room, the short path can go on.
         if (this.now > this.readerAt && this.now < this.stopAt && this.fifo.needsExactLevel(run.dataWords))
           break;
       }
       if (this.now === this.stopAt) break;
-      if (this.takePattern(run)) {
+      if (ShortPaths.takePattern(this, run)) {
         run = run.following;
         continue;
       }
@@ -176,106 +155,6 @@ export class Sink {
     const phase = this.now & (ALMOST_FULL_SAMPLE_CYCLES - 1);
     if (phase === 0 && this.fifo.sampleAlmostFull(this.now)) return this.now + 1;
     return this.now - phase + ALMOST_FULL_SAMPLE_CYCLES;
-  }
-
-  /**
-   * The busy bus: whole, faultless bursts with one payload control word between them, while the FIFO surely has
-   * room. Returns the first run that is anything else, untouched.
-   */
-  private takeBackToBack(first: Run): Run {
-    const fifo = this.fifo;
-    const open = fifo.piece;
-    if (!open || !this.isUntroubled) return first;
-    const ring = fifo.ring;
-    const shift = fifo.beatShift;
-    const stopAt = this.stopAt;
-    const headroom = fifo.headroom;
-    let piece: Piece = open;
-    // What the ring and the open piece hold is kept here too, since a store makes V8 load them again.
-    let tail = ring.tail;
-    let data = open.data;
-    let bytes = open.bytes;
-    let run = first;
-    let room = headroom;
-    let now = this.now;
-    let sum = this.sum;
-    let lastSopAt = this.lastSopAt;
-    do {
-      const word = run.control;
-      const words = run.dataWords;
-      const locations = ((words - 1) >> shift) + 1;
-      if (run.repeats !== 1) break;
-      if (!(word & PAYLOAD_BIT)) break;
-      if (u32(locations - 1) >= u32(room)) break;
-      if (now + words >= stopAt) break;
-      if (!Dip4.isRight(sum, word)) break;
-      // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
-      const normalEnd = i32(word & EOP_TWO_BYTES) / EOP_TWO_BYTES;
-      const lowBit = i32(word & EOP_ABORT) / EOP_ABORT;
-      if ((normalEnd - 1) & (lowBit | (bytes & (CREDIT_BYTES - 1)))) break;
-      const sop = i32(word & SOP_BIT) / SOP_BIT;
-      if (sop & i32(now - lastSopAt < MIN_SOP_SPACING)) break;
-
-      lastSopAt = select(now, lastSopAt, sop);
-      room -= locations;
-      piece.bytes = bytes - lowBit;
-      piece.flags |= u16(normalEnd * Flag.Eop);
-      piece.readyAt = now + SINK_DELAY_CYCLES;
-      data = ring.after(data + bytes);
-      bytes = words << 1;
-      piece = ring.at(++tail);
-      piece.data = data;
-      piece.flags = u16(sop * Flag.Sop);
-      piece.channel = u16((word & ADDRESS_BITS) >> ADDRESS_SHIFT);
-      piece.busAt = now + 1;
-      now += words + 1;
-      sum = Packing.unpack(data, run.data, words, 0);
-      run = run.following;
-    } while (now < stopAt);
-    if (run === first) return first;
-
-    piece.bytes = bytes;
-    ring.tail = tail;
-    ring.freeData = data;
-    fifo.resumeBurst(piece, headroom - room, lastSopAt > this.lastSopAt ? lastSopAt : LONG_AGO);
-    this.now = now;
-    this.sum = sum;
-    this.lastSopAt = lastSopAt;
-    this.lastControl = run.preceding.control;
-    this.sync.parityErrors = 0;
-    return run;
-  }
-
-  /** Takes a whole, faultless training pattern while in frame. Anything else is left alone. */
-  @inline private takePattern(run: Run): bool {
-    const now = this.now;
-    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF)
-      return false;
-    if (!this.inFrame || this.lastControl & PAYLOAD_BIT || this.inBurst || now + TRAINING_WORDS > this.stopAt)
-      return false;
-    if (
-      !Dip4.isRight(this.sum, TRAINING_CONTROL) ||
-      !TrainingDetector.isTrainingData(run.data, TRAINING_HALF)
-    )
-      return false;
-    this.sync.takeControl(TRAINING_CONTROL, TRAINING_HALF, false, now);
-    this.sync.takeData(run.data, TRAINING_HALF, now + TRAINING_HALF, false);
-    this.now = now + TRAINING_WORDS;
-    this.sum = 0;
-    this.afterData = true;
-    this.lastControl = TRAINING_CONTROL;
-    this.lastControlFlag = 0;
-    return true;
-  }
-
-  /** The open burst is a normal one, and nothing out of the ordinary is pending. */
-  @inline private get isUntroubled(): bool {
-    return (
-      this.sync.state === SinkState.SyncData &&
-      (this.lastControl & PAYLOAD_BIT) !== 0 &&
-      this.lastControlFlag === 0 &&
-      this.fifo.takesWholeBursts(this.lastSopAt)
-    );
   }
 
   @inline private takeControls(run: Run): void {
