@@ -1,9 +1,10 @@
 import { describe, expect, test } from 'vitest';
+import { Pair } from '../../host/kernel/pair.js';
 import { createJob, parseJob } from '../../host/run/job.js';
 import { run } from '../../host/run/run.js';
 import { runJob } from '../../host/run/run-job.js';
 import { emptyTally, mergeTallies } from '../../host/run/tally.js';
-import { PRESETS, parseScenario } from '../../host/scenario/index.js';
+import { PRESETS, parseScenario, resolvePair } from '../../host/scenario/index.js';
 
 const NS_PER_CYCLE = 1e9 / 700e6;
 const expectWithin = (actual, wanted, share) => expect(Math.abs(actual / wanted - 1)).toBeLessThan(share);
@@ -136,4 +137,16 @@ describe('jobs', () => {
     expectLossless(result);
     expect(result.levels.sourceFifo.length).toBeLessThanOrEqual(256);
   });
+});
+
+test('a default pair needs under 4 MiB, however long it runs', () => {
+  const pair = new Pair(resolvePair(parseScenario()).config);
+  pair.startTraffic({ cycles: Infinity, packets: Infinity });
+  const [early, late] = [2e6, 2e8].map((cycle) => {
+    pair.advanceTo(cycle);
+    return pair.snapshot().memory.length;
+  });
+  expect(late).toBeLessThan(4 * 2 ** 20);
+  // A million more packets have passed, and the record of each takes 64 bytes.
+  expect(late - early).toBeLessThan(64 * 1000);
 });
