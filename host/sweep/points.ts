@@ -46,10 +46,12 @@ export class Points {
   cycles = 0;
   private readonly finished: SweepPoint[] = [];
   private worst: { index: number; settings: Settings; result: RunResult } | undefined;
+  private readonly warned = new Set<string>();
 
   constructor(
     private readonly base: Scenario,
     private readonly plan: SweepPlan,
+    private readonly onWarning?: (message: string) => void,
   ) {}
 
   /** In the order of the grid. */
@@ -74,6 +76,7 @@ export class Points {
       const result = await run(await scenarioAt(this.base, { ...settings, ...more }), {
         executor,
         signal,
+        onWarning: (message) => this.warnOnce(message),
         onProgress: ({ fraction }) => onProgress(Math.min(1, (runsDone + fraction) / this.plan.runsAPoint)),
       });
       if (result.interrupted) signal.throwIfAborted();
@@ -88,6 +91,11 @@ export class Points {
       if (signal.aborted) return undefined;
       throw error;
     }
+  }
+
+  private warnOnce(message: string): void {
+    if (!this.warned.has(message)) this.onWarning?.(message);
+    this.warned.add(message);
   }
 
   private async explore(runWith: (more: Settings) => Promise<RunResult>): Promise<Outcome> {

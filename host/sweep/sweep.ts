@@ -82,7 +82,7 @@ export async function sweep(input: ScenarioOptions, options: SweepOptions): Prom
   const given = parseValues(input);
   const scenario = plan.kind === 'rfc2544' ? withSuiteLimits(given) : given;
   const jobs = await checkPoints(scenario, plan, options.signal);
-  const points = new Points(scenario, plan);
+  const points = new Points(scenario, plan, options.onWarning);
   const startedAt = performance.now();
   const executor = options.executor ?? (await openExecutor(options, jobs));
   try {

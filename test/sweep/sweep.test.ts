@@ -161,3 +161,12 @@ test('a formula stays text in the CSV', async () => {
     '"say ""x"", y"',
   ]);
 });
+
+test('a warning that several points earn is given once', async () => {
+  const warnings = [];
+  await sweepHere(
+    { duration: '20us', rate: '800Mbps', sink: { alignment: 'static' } },
+    { vary: { size: '64,65' }, onWarning: (message) => warnings.push(message) },
+  );
+  expect(warnings).toEqual([expect.stringMatching(/350 MHz/)]);
+});
