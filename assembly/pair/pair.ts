@@ -172,6 +172,8 @@ export class Pair {
     if (hitAt > now + status.lookahead) end = min(end, hitAt);
     if (this.needsPolls) end = min(end, this.nextPollAt);
     if (until === Until.Drained) end = min(end, (now | (DRAIN_CHECK_CYCLES - 1)) + 1);
+    // Just after a short reset a Sink can be the last to gain frame, and does so in any cycle.
+    if (until === Until.InFrame && this.first.sourceInFrame && this.last.sourceInFrame) return now + 1;
     if (until === Until.InFrame || (this.forwarder && !this.inFrame)) {
       // Frame is gained at a status edge; looking after each one finds the very cycle.
       end = min(end, (status.edgeAt(now) << status.clockShift) + 1);

@@ -53,8 +53,8 @@ export class Framer {
     return this.piece !== null || this.justSent !== null;
   }
 
-  /** The word of a cycle in which Reset_n is low. */
-  resetWord(trainingRequest: boolean): number {
+  /** Reset_n has fallen. */
+  forget(): void {
     this.piece = null;
     this.cutShort = false;
     this.justSent = null;
@@ -62,10 +62,15 @@ export class Framer {
     this.patternPosition = 0;
     this.patternsOwed = 0;
     this.requested = false;
-    this.requestWasHigh = trainingRequest;
-    this.intervalStart = this.recorder.now + 1;
+    this.intervalStart = this.recorder.now;
     this.lastSopAt = -Infinity;
     this.parity = 0;
+  }
+
+  /** The word of a cycle in which Reset_n is low. */
+  resetWord(trainingRequest: boolean): number {
+    this.requestWasHigh = trainingRequest;
+    this.intervalStart = this.recorder.now + 1;
     this.counters.resetCycles++;
     return IDLE_WORD;
   }

@@ -67,6 +67,7 @@ export class ReferenceSource {
       this.fifo.clear();
       this.framer.abortPiece();
     }
+    if (!this.resetN) this.framer.forget();
   }
 
   statusEdge(tStat: number): void {
