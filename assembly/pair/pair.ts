@@ -104,8 +104,8 @@ export class Pair {
       if (this.isMet(until)) return true;
       this.beginCycle();
       if (!this.skipIdleTime(target, until)) this.step(this.windowEnd(target, until));
-      if (this.now > start && this.first.lines.tracing) return false;
-      if (this.now > start && !this.isFrameChanging && this.hasReports) return false;
+      if (this.now > start && this.first.lines.tracing) break;
+      if (this.now > start && !this.isFrameChanging && this.hasReports) break;
     }
     return this.isMet(until);
   }
@@ -247,6 +247,7 @@ export class Pair {
     if (this.first.status.frameChangeAt === now) {
       this.first.followReceiver();
       this.scheduler.restartCredits(now);
+      this.recoveries.observe(this.inFrame, now);
     }
     if (this.last.status.frameChangeAt === now) this.last.followReceiver();
     this.recoveries.observe(this.inFrame, now);

@@ -29,6 +29,10 @@ export class StatusChanges {
     return changes;
   }
 
+  @inline get pushed(): i32 {
+    return this.tail;
+  }
+
   clear(): void {
     this.head = this.tail;
     this.nextAt = NEVER;

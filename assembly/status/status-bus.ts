@@ -194,6 +194,7 @@ export class StatusBus {
     const receiver = this.receiver;
     const ring = this.ring;
     const shift = this.clockShift;
+    const pushed = this.changes.pushed;
     let edge = this.taken;
     for (; edge < end; edge++) {
       let index = this.indexOf(edge - receiver.delayClocks);
@@ -220,6 +221,8 @@ export class StatusBus {
       }
     }
     this.taken = edge;
+    // Calendars that differ can change a channel's status in every frame, with no input changing.
+    if (this.changes.pushed !== pushed) this.unsettle(edge);
   }
 
   private noteTrouble(edge: i64): void {
