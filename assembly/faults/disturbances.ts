@@ -67,6 +67,11 @@ export class Disturbances {
     this.ongoingSince = NEVER;
   }
 
+  /** Whether a fault could have caused what happens in this cycle. Later ones may or may not be noted yet. */
+  leadsUpTo(at: i64): bool {
+    return this.touches(at, at - EDGE_CYCLES);
+  }
+
   /** Whether a fault could have touched what was on the bus between these cycles. */
   touches(from: i64, to: i64): bool {
     const earliest = from - this.reach;

@@ -60,6 +60,6 @@ export class Recoveries {
   /** A loss of frame with no fault at work, as by an almost-full FIFO or a lane's skew, is the scenario's own doing. */
   observeSink(sink: Sink, at: i64): void {
     if (sink.inFrame) this.disturbances.end(at);
-    else if (this.disturbances.touches(at, at)) this.disturbances.begin(at);
+    else if (this.disturbances.leadsUpTo(at)) this.disturbances.begin(at);
   }
 }
