@@ -165,6 +165,7 @@ export function runOptions(defaultRuns) {
     numRuns: Number(SPI42_RUNS ?? defaultRuns),
     unbiased: true,
     includeErrorInReport: true,
+    // Shrinking a case of a wide search can take longer than the search.
     endOnFailure: SPI42_RUNS !== undefined,
   };
 }
