@@ -35,6 +35,13 @@ export class Calendar {
     for (let i = 0; i < this.length; i++) if (i32(this.channels.at(i)) !== i) this.isRoundRobin = false;
   }
 
+  equals(other: Calendar): bool {
+    if (this.length !== other.length || this.slots !== other.slots) return false;
+    return (
+      memory.compare(changetype<usize>(this.channels), changetype<usize>(other.channels), this.length) === 0
+    );
+  }
+
   /** How many statuses from this entry on, of at most `limit`, can move as one vector. */
   @inline runFrom(entry: i32, limit: i32): i32 {
     return this.isRoundRobin ? min(min(this.length - entry, limit), VECTOR_BYTES) : 0;

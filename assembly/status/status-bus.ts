@@ -47,11 +47,14 @@ export class StatusBus {
   /** A change at the Sink reaches the Source's user no sooner than this many cycles later. */
   lookahead: i32;
   private ring: Table<u8>;
+  /** A channel's status can then change in every frame, with no input changing. */
+  private calendarsDiffer: bool;
 
   static create(source: Settings, sink: Settings): StatusBus {
     const bus = Arena.make<StatusBus>();
     bus.sender = StatusSender.create(Calendar.create(sink));
     bus.receiver = StatusReceiver.create(source);
+    bus.calendarsDiffer = !bus.sender.calendar.equals(bus.receiver.calendar);
     bus.changes = StatusChanges.create();
     bus.faults = LineFaults.create(Counter.StatusBitErrors);
     bus.falseCredit = Disturbances.create(0);
@@ -221,8 +224,7 @@ export class StatusBus {
       }
     }
     this.taken = edge;
-    // Calendars that differ can change a channel's status in every frame, with no input changing.
-    if (this.changes.pushed !== pushed) this.unsettle(edge);
+    if (this.calendarsDiffer && this.changes.pushed !== pushed) this.unsettle(edge);
   }
 
   private noteTrouble(edge: i64): void {
