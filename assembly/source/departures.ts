@@ -36,6 +36,7 @@ export class Departures {
     const firstAt = i32(busAt - this.start);
     this.count = count + locations;
     Departures.put(to, firstAt);
+    // Spares a usual burst the loop's stack check.
     if (locations <= DEPARTURE_LANES) return;
     for (let i = DEPARTURE_LANES; i < locations; i += DEPARTURE_LANES)
       Departures.put(to + i * ENTRY_BYTES, firstAt + i * CREDIT_WORDS);
@@ -45,11 +46,6 @@ export class Departures {
     const base = i16x8.splat(i16(firstAt));
     v128.store(to, i16x8.add(base, v128.load(STEPS)));
     v128.store(to, i16x8.add(base, v128.load(STEPS, 16)), 16);
-  }
-
-  /** The index must be below `count`. */
-  @inline isSentBefore(index: i32, cycle: i64): bool {
-    return i32(load<i16>(this.times + max(index, -1) * ENTRY_BYTES)) < i32(cycle - this.start);
   }
 
   /** The index must be below `count`. */

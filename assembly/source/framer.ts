@@ -154,11 +154,11 @@ export class Framer {
       if (piece.readyAt > now) break;
       if (now >= trainAt) break;
       if (busAt + words > end) break;
-      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
       const sop = flags & Flag.Sop;
       const eop = flags & Flag.Eop;
       if (now < nextSopAt && sop) break;
 
+      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
       const times = piece.times;
       const control =
         PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | ending;

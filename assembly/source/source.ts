@@ -145,7 +145,7 @@ export class Source {
     const departures = this.framer.departures;
     const awaited = this.fifo.level - this.fullLevel;
     if (awaited + locations > departures.count) return false;
-    if (departures.isSentBefore(awaited + locations - 1, cycle)) return true;
+    if (departures.sentAt(awaited + locations - 1) < cycle) return true;
     return ctz(departures.late(awaited, cycle, this.lags)) >= locations;
   }
 
@@ -169,13 +169,12 @@ export class Source {
   ): i64 {
     const fifo = this.fifo;
     const lastEdge = edge + ((bytes - 1) >> this.beatShift);
-    const data = fifo.freeData;
     const piece = fifo.append(channel, flags, bytes, this.clock.cycleOf(lastEdge) + SOURCE_DELAY_CYCLES);
     piece.times = times;
     fifo.written += (bytes + CREDIT_BYTES - 1) >> 4;
     this.nextEdge = lastEdge + 1;
     this.justWrote = true;
-    piece.sum = Packing.pack(data, from, key, bytes, 0);
+    piece.sum = Packing.pack(piece.data, from, key, bytes, 0);
     return lastEdge + 1;
   }
 
