@@ -1,6 +1,6 @@
 // Whole commands, as a user runs them: scaling, memory and start-up.
 import { spawnSync } from 'node:child_process';
-import type { RunResult } from '../host/report/result.js';
+import type { RunResult } from '../host/results/result.js';
 
 export interface CommandFigures {
   command: string;

@@ -1,12 +1,12 @@
 // What `import 'spi42'` gives in Node.
 
 export * from './index.js';
+export { loadScenario } from './loading/load-scenario.js';
 export { formatHtml, type HtmlOptions } from './report/html/index.js';
-export type { RunResult } from './report/result.js';
-export type { Replay, SoakProgress, SoakResult } from './report/soak-result.js';
 export { formatSweepCsv } from './report/sweep-csv.js';
-export type { SweepPoint, SweepProgress, SweepResult } from './report/sweep-result.js';
-export { loadScenario } from './run/load-scenario.js';
+export type { RunResult } from './results/result.js';
+export type { Replay, SoakProgress, SoakResult } from './results/soak-result.js';
+export type { SweepPoint, SweepProgress, SweepResult } from './results/sweep-result.js';
 export { type RunOptions, type RunProgress, run } from './run/run.js';
 export { type SoakOptions, soak } from './soak/soak.js';
 export { LinkStream, type OutgoingPacket } from './stream/link-stream.js';

@@ -2,7 +2,7 @@
 import { copyFileSync } from 'node:fs';
 import { build } from 'rolldown';
 
-const ENTRIES = ['host/cli/main', 'workers/job'];
+const ENTRIES = ['host/cli/main', 'workers/thread'];
 
 await build({
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, `dist/${entry}.js`])),

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { loadScenario } from '../../host/run/load-scenario.js';
+import { loadScenario } from '../../host/loading/load-scenario.js';
 import { run } from '../../host/run/run.js';
 import { packetsOf } from '../../test/formats/captures.js';
 import { lacks, scratchFolder, tool } from '../../test/tools.js';

@@ -2,7 +2,7 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { InputError } from '../errors.js';
 import { type FileUses, requireSeparateFiles } from '../formats/separate-files.js';
-import type { Scenario } from '../scenario/schema.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 
 /** Each is named after the setting that it changes. */
 const SETTING_FLAGS = [
@@ -46,7 +46,7 @@ export function addScenarioFlags(command: Command): Command {
 export async function parseFlagValue(text: string, flag: string): Promise<unknown> {
   if (text.trim() === 'null') return null;
   if (!/^\s*[[{]/.test(text)) return text;
-  const { parseScenarioFile } = await import('../run/scenario-file.js');
+  const { parseScenarioFile } = await import('../loading/scenario-file.js');
   return parseScenarioFile(text, flag).data;
 }
 
@@ -73,7 +73,7 @@ export async function scenarioFromFlags(
   const settings = new Map<string, unknown>();
   for (const { flag, name, text } of given) settings.set(name, await parseFlagValue(text, flag));
 
-  const { loadScenario } = await import('../run/load-scenario.js');
+  const { loadScenario } = await import('../loading/load-scenario.js');
   const { formatPath, SettingError, settingPath } = await import('../scenario/index.js');
   const onCalendar = (path: string): void => requireSeparateFiles({ 'the calendar': path }, outputs);
   return loadScenario(source, Object.fromEntries(settings), onCalendar).catch((error) => {

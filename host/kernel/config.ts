@@ -1,6 +1,5 @@
 // What the kernel is told: every default filled in, every time in bus cycles, every value in range.
 // docs/timing.md gives each field's meaning. Users write scenarios, which resolve to these.
-import type { PhyConfig } from './phy.js';
 
 /** A clock with `edges` rising edges every `cycles` bus cycles; `edges <= cycles <= MAX_CLOCK_TERM`. */
 export interface ClockRatio {
@@ -21,6 +20,11 @@ export interface CoreConfig {
   statusCycles: 8 | 16;
   /** 17 bits, Ctl highest. */
   invertMask: number;
+}
+
+/** A status frame: its framing symbol, the statuses and DIP-2. */
+export function frameSymbols(core: CoreConfig): number {
+  return core.calendar.length * core.calendarM + 2;
 }
 
 export interface SourceConfig extends CoreConfig {
@@ -97,6 +101,25 @@ export interface ScheduledFault {
   at: number;
   /** Faults with the same `sequence` draw the same random gaps. By default it is the fault's place in the list. */
   every?: { cycles: number; random: boolean; sequence?: number };
+}
+
+export interface PhyConfig {
+  alignment: 'static' | 'dynamic';
+  bitPs: number;
+  /** For each lane, Ctl last. */
+  skewPs: readonly number[];
+  driftPs: readonly number[];
+  driftCycles: number;
+  jitterPs: number;
+  /** Where in an undelayed bit the clock samples, in CLOCK_PHASES. */
+  clockPhase: number;
+  testInterval: number;
+  tapOffset: number;
+  waitForTraining: boolean;
+  autoRetry: boolean;
+  continuous: boolean;
+  clockAdjust: boolean;
+  initialClockTap: number;
 }
 
 export interface LinkConfig {

@@ -8,31 +8,13 @@ import {
   SETTLING_CLOCKS,
   TAPS,
 } from '../../assembly/abi/phy.js';
+import type { PhyConfig } from './config.js';
 import { encode } from './encode.js';
 import type { Kernel } from './loader.js';
 import { namesOf } from './names.js';
 
 /** Steps of a static clock's phase in one bit time. */
 export const CLOCK_PHASES = 128;
-
-export interface PhyConfig {
-  alignment: 'static' | 'dynamic';
-  bitPs: number;
-  /** For each lane, Ctl last. */
-  skewPs: readonly number[];
-  driftPs: readonly number[];
-  driftCycles: number;
-  jitterPs: number;
-  /** Where in an undelayed bit the clock samples, in CLOCK_PHASES. */
-  clockPhase: number;
-  testInterval: number;
-  tapOffset: number;
-  waitForTraining: boolean;
-  autoRetry: boolean;
-  continuous: boolean;
-  clockAdjust: boolean;
-  initialClockTap: number;
-}
 
 export type AlignmentFailure = Uncapitalize<Exclude<keyof typeof AlignFailure, 'None'>>;
 

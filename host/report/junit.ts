@@ -1,5 +1,6 @@
 // A soak as JUnit XML: one test for the link, and one for each expectation.
-import { formatSoakLines, replayLines, type SoakResult } from './soak-result.js';
+import type { SoakResult } from '../results/soak-result.js';
+import { formatSoakLines, replayLines } from './soak-lines.js';
 import { describeFailure, formatSummary } from './summary.js';
 
 interface TestCase {

@@ -1,18 +1,9 @@
 // The lanes of a run, as text.
-import { LANES, TAPS } from '../../assembly/abi/phy.js';
-import { counted, formatTable } from './format.js';
-import type { LaneResult, RunResult } from './result.js';
 
-const CTL_LANE = LANES - 1;
-
-export const laneName = (lane: number): string => (lane === CTL_LANE ? 'Ctl' : String(lane));
-
-/** `lane 5`, `lanes 2, 16 (Ctl)`. */
-export function nameLanes(lanes: readonly number[]): string {
-  if (lanes.length === LANES) return `all ${LANES} lanes`;
-  const names = lanes.map((lane) => (lane === CTL_LANE ? `${lane} (Ctl)` : lane));
-  return `${lanes.length === 1 ? 'lane' : 'lanes'} ${names.join(', ')}`;
-}
+import { TAPS } from '../../assembly/abi/phy.js';
+import type { LaneResult, RunResult } from '../results/result.js';
+import { counted, formatTable } from '../text/format.js';
+import { laneName } from '../text/lanes.js';
 
 export function describeAlignment({ alignment, lanes, totals }: RunResult): string {
   if (!alignment) return '';

@@ -1,6 +1,8 @@
 // A result as text for a terminal.
+
+import { BUDGET_LABELS } from '../results/budget.js';
+import type { CycleBudget, ErrorCounts, Failure, RunResult } from '../results/result.js';
 import {
-  BUDGET_LABELS,
   counted,
   formatCount,
   formatGbps,
@@ -8,9 +10,8 @@ import {
   formatNumber,
   formatPercent,
   formatTable,
-} from './format.js';
+} from '../text/format.js';
 import { describeAlignment, laneTable } from './lanes.js';
-import type { CycleBudget, ErrorCounts, Failure, RunResult } from './result.js';
 
 export interface SummaryOptions {
   /** Adds a row for each channel. */

@@ -1,7 +1,7 @@
 // A sweep as CSV (RFC 4180): a row for each point, with every number in full and its unit in the heading.
-import { BUDGET_LABELS } from './format.js';
-import type { CycleBudget } from './result.js';
-import { formatValue, type SweepPoint, type SweepResult } from './sweep-result.js';
+import { BUDGET_LABELS } from '../results/budget.js';
+import type { CycleBudget } from '../results/result.js';
+import { formatValue, type SweepPoint, type SweepResult } from '../results/sweep-result.js';
 
 type Cell = string | number | null | undefined;
 type Column = [heading: string, cell: (point: SweepPoint) => Cell];

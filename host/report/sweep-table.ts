@@ -1,13 +1,14 @@
 // A sweep for people: its table and its verdict, which the terminal and the page share.
-import { counted, formatCount, formatNs, formatNumber, formatPercent, formatTable } from './format.js';
-import type { Bottleneck } from './result.js';
+
+import type { Bottleneck } from '../results/result.js';
 import {
   describeLimit,
   describeSettings,
   formatValue,
   type SweepPoint,
   type SweepResult,
-} from './sweep-result.js';
+} from '../results/sweep-result.js';
+import { counted, formatCount, formatNs, formatNumber, formatPercent, formatTable } from '../text/format.js';
 
 export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
   load: 'load',

@@ -1,17 +1,18 @@
+import { type Executor, inParallel, threadCount } from '../executors/executor.js';
+import { localExecutor } from '../executors/open-executor.js';
 import { requireSeparateFiles } from '../formats/separate-files.js';
-import type { RunResult } from '../report/result.js';
+import { createJob } from '../jobs/job.js';
+import { runJob } from '../jobs/run-job.js';
+import type { Recorder } from '../recording/recorder.js';
+import { measure } from '../results/measure.js';
+import type { RunResult } from '../results/result.js';
+import { emptyTally, mergeTallies, type Tally } from '../results/tally.js';
 import { parseScenario } from '../scenario/parse.js';
-import { sum } from '../scenario/ratios.js';
-import { scenarioWarnings } from '../scenario/resolve.js';
-import type { Scenario } from '../scenario/schema.js';
+import { sum } from '../scenario/resolve/ratios.js';
+import { scenarioWarnings } from '../scenario/resolve/resolve.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
-import { type Executor, inParallel, localExecutor, threadCount } from './executor.js';
-import { createJob } from './job.js';
-import { measure } from './measure.js';
-import type { Recorder } from './recorder.js';
 import { filesOfRun, type RunFiles } from './run-files.js';
-import { runJob } from './run-job.js';
-import { emptyTally, mergeTallies, type Tally } from './tally.js';
 
 export interface RunProgress {
   /** Of the whole run, from 0 to 1. */
@@ -83,12 +84,14 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
   // A capture is one stream, which one thread reads or writes.
   const threads = threadCount(options.workers, (pcap ?? outPcap) === undefined ? scenario.pairs : 1);
   const hasFiles = Object.values({ ...inputs, ...outputs }).some((path) => path !== undefined);
-  const recorder = hasFiles ? new (await import('./recorder.js')).Recorder(scenario, options) : undefined;
+  const recorder = hasFiles
+    ? new (await import('../recording/recorder.js')).Recorder(scenario, options)
+    : undefined;
   const startedAt = performance.now();
   try {
     let tally: Tally;
     if (pcap !== undefined && recorder) {
-      const { replay } = await import('./replay.js');
+      const { replay } = await import('../replay/replay.js');
       const onProgress = (fraction: number): void => options.onProgress?.({ fraction, pairsDone: 0 });
       tally = await replay(scenario, pcap, recorder, { ...options, onProgress });
     } else {

@@ -1,6 +1,6 @@
 export { parseScenario } from './parse.js';
 export { findPreset, PRESETS } from './presets.js';
-export { busRate, type ResolvedPair, resolvePair, trafficLimit } from './resolve.js';
-export { type Scenario, type ScenarioInput, scenarioJsonSchema } from './schema.js';
+export { busRate, type ResolvedPair, resolvePair, trafficLimit } from './resolve/resolve.js';
+export { type Scenario, type ScenarioInput, scenarioJsonSchema } from './schema/schema.js';
 export { formatPath, SettingError } from './setting-error.js';
 export { type ScenarioOptions, type Settings, settingPath } from './settings.js';

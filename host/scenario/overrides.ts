@@ -1,8 +1,9 @@
 // Pairs of one scenario may differ.
-import { MAX_PAIRS } from './limits.js';
-import type { Scenario } from './schema.js';
+
+import { parseIndices } from './quantities/units.js';
+import { MAX_PAIRS } from './schema/limits.js';
+import type { Scenario } from './schema/schema.js';
 import { SettingError, valueAt } from './setting-error.js';
-import { parseIndices } from './units.js';
 
 type Override = Scenario['overrides'][number];
 

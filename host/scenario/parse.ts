@@ -1,7 +1,7 @@
 import { isMapping, type Mapping } from './normalize.js';
 import { distinctPairs } from './overrides.js';
-import { resolvePair } from './resolve.js';
-import { type Scenario, scenarioSchema } from './schema.js';
+import { resolvePair } from './resolve/resolve.js';
+import { type Scenario, scenarioSchema } from './schema/schema.js';
 import { formatPath, SettingError, valueAt } from './setting-error.js';
 import { applySetting, normalizer, type Settings, settingPath, shorthandPath } from './settings.js';
 

@@ -1,5 +1,5 @@
 // Scenarios that run by name. Each carries its nominal load without loss.
-import type { ScenarioInput } from './schema.js';
+import type { ScenarioInput } from './schema/schema.js';
 import { findWord } from './spelling.js';
 
 /** The payload capacity of an OC-192. */

@@ -1,5 +1,5 @@
 import { InputError } from '../errors.js';
-import { QuantityError } from './units.js';
+import { QuantityError } from './quantities/units.js';
 
 export type Path = readonly (string | number)[];
 

@@ -1,7 +1,7 @@
 // Single settings, named as a flag (`burst-len`) or by their whole key (`source.burstLen`).
 import * as z from 'zod';
 import { type Mapping, Normalizer, unwrap } from './normalize.js';
-import { type ScenarioInput, scenarioSchema } from './schema.js';
+import { type ScenarioInput, scenarioSchema } from './schema/schema.js';
 import { type Path, SettingError } from './setting-error.js';
 import { findWord } from './spelling.js';
 

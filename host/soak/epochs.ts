@@ -1,9 +1,10 @@
 // Hands a plan's unfinished jobs to an executor, and records each as it ends.
-import type { Failure } from '../report/result.js';
-import type { SoakProgress } from '../report/soak-result.js';
-import { type Executor, inParallel } from '../run/executor.js';
-import { emptyTally } from '../run/tally.js';
-import { sum } from '../scenario/ratios.js';
+
+import { type Executor, inParallel } from '../executors/executor.js';
+import type { Failure } from '../results/result.js';
+import type { SoakProgress } from '../results/soak-result.js';
+import { emptyTally } from '../results/tally.js';
+import { sum } from '../scenario/resolve/ratios.js';
 import type { Plan } from './plan.js';
 import type { SoakState } from './state.js';
 

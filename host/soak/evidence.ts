@@ -2,14 +2,14 @@
 import { join } from 'node:path';
 import { OutputFile, writeOutput } from '../formats/output-file.js';
 import { WireTraceWriter } from '../formats/trace/wire-writer.js';
+import type { Job } from '../jobs/job.js';
+import { PairRun } from '../jobs/pair-run.js';
+import { turns } from '../jobs/run-job.js';
 import { deriveSeed, seedThatDerives } from '../kernel/random.js';
-import { shellWord } from '../report/format.js';
-import type { Replay } from '../report/soak-result.js';
-import type { Job } from '../run/job.js';
-import { PairRun } from '../run/pair-run.js';
-import { turns } from '../run/run-job.js';
+import type { Replay } from '../results/soak-result.js';
 import { withPairSettings } from '../scenario/overrides.js';
-import type { Scenario } from '../scenario/schema.js';
+import type { Scenario } from '../scenario/schema/schema.js';
+import { shellWord } from '../text/format.js';
 
 /** On each side of the bad cycle: more than the FIFOs hold, so the cause of an overflow is in view. */
 const TRACE_CYCLES = 16384;

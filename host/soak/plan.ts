@@ -1,15 +1,15 @@
 // Cuts a soak into jobs. Job `i` is epoch `i / pairs` of pair `i % pairs`, so all pairs advance together.
 import { InputError } from '../errors.js';
-import { formatNs } from '../report/format.js';
-import { createJob, type Job } from '../run/job.js';
+import { createJob, type Job } from '../jobs/job.js';
 import { distinctPairs } from '../scenario/overrides.js';
 import { parseScenario } from '../scenario/parse.js';
-import { sum } from '../scenario/ratios.js';
-import { busRate, resolvePair, trafficLimit } from '../scenario/resolve.js';
-import type { Scenario } from '../scenario/schema.js';
+import { meanSize } from '../scenario/quantities/sizes.js';
+import { BUS_BITS } from '../scenario/quantities/units.js';
+import { sum } from '../scenario/resolve/ratios.js';
+import { busRate, resolvePair, trafficLimit } from '../scenario/resolve/resolve.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import { SettingError } from '../scenario/setting-error.js';
-import { meanSize } from '../scenario/sizes.js';
-import { BUS_BITS } from '../scenario/units.js';
+import { formatNs } from '../text/format.js';
 
 const DEFAULT_EPOCH = '1s';
 const MAX_EPOCHS = 2 ** 32;

@@ -1,9 +1,9 @@
 // What a journal's records hold. docs/soak.md describes the format; a change to it needs a new version.
 import * as z from 'zod';
 import { InputError } from '../errors.js';
-import { releaseName } from '../run/release.js';
-import type { Tally } from '../run/tally.js';
-import { parseTally } from '../run/tally-schema.js';
+import { releaseName } from '../jobs/release.js';
+import type { Tally } from '../results/tally.js';
+import { parseTally } from '../results/tally-schema.js';
 import { isMapping } from '../scenario/normalize.js';
 import { parseScenario } from '../scenario/parse.js';
 import { formatPath, type Path } from '../scenario/setting-error.js';

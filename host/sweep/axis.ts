@@ -1,10 +1,10 @@
 // One setting and the values that it takes.
 import { InputError } from '../errors.js';
-import { parseScenarioFile } from '../run/scenario-file.js';
-import { parseRange, type Values } from '../scenario/range.js';
+import { parseScenarioFile } from '../loading/scenario-file.js';
+import { parseRange, type Values } from '../scenario/quantities/range.js';
+import { QuantityError } from '../scenario/quantities/units.js';
 import { formatPath, quote } from '../scenario/setting-error.js';
 import { settingPath } from '../scenario/settings.js';
-import { QuantityError } from '../scenario/units.js';
 
 /** Text as on the command line, such as `64,128,1500` or `1..300`, or the values themselves. */
 export type AxisValues = string | readonly unknown[];

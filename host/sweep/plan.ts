@@ -1,8 +1,8 @@
 // What a sweep will run: its grid, and what is searched at each point.
 import { InputError } from '../errors.js';
-import { formatCount } from '../report/format.js';
-import type { SweepResult } from '../report/sweep-result.js';
+import type { SweepResult } from '../results/sweep-result.js';
 import type { Settings } from '../scenario/settings.js';
+import { formatCount } from '../text/format.js';
 import { type Axis, type AxisValues, parseAxis } from './axis.js';
 import { FRAME_SIZES, FULL_LOAD, LOAD_STEPS } from './rfc2544.js';
 import { mostTrials } from './search.js';

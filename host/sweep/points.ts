@@ -1,12 +1,12 @@
 // Runs the points of a plan, and keeps what each found.
 import { InputError } from '../errors.js';
-import { scenarioCeilingGbps } from '../report/ceiling.js';
-import type { RunResult } from '../report/result.js';
-import { describeSettings, type SweepPoint, type SweepResult } from '../report/sweep-result.js';
-import type { Executor } from '../run/executor.js';
-import { changeScenario } from '../run/load-scenario.js';
+import type { Executor } from '../executors/executor.js';
+import { changeScenario } from '../loading/load-scenario.js';
+import { scenarioCeilingGbps } from '../results/ceiling.js';
+import type { RunResult } from '../results/result.js';
+import { describeSettings, type SweepPoint, type SweepResult } from '../results/sweep-result.js';
 import { run } from '../run/run.js';
-import type { Scenario } from '../scenario/schema.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import type { Settings } from '../scenario/settings.js';
 import type { SweepPlan } from './plan.js';
 import { benchmarkSize } from './rfc2544.js';

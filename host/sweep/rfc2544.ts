@@ -1,8 +1,8 @@
 // Throughput, latency and behaviour under overload, after RFC 2544. That method looks for the highest load with
 // no loss. This link pushes back instead of dropping, so a load must also build no backlog and little delay.
-import type { RunResult } from '../report/result.js';
-import type { Overload } from '../report/sweep-result.js';
-import type { Scenario } from '../scenario/schema.js';
+import type { RunResult } from '../results/result.js';
+import type { Overload } from '../results/sweep-result.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import { type Found, Search, trialOf } from './search.js';
 
 export const FRAME_SIZES = [64, 128, 256, 512, 1024, 1280, 1518];

@@ -1,7 +1,7 @@
 // Finds where a run stops passing, by halving. It takes for granted that this happens only once along the values.
-import type { RunResult } from '../report/result.js';
-import type { SearchResult, Trial } from '../report/sweep-result.js';
-import type { Values } from '../scenario/range.js';
+import type { RunResult } from '../results/result.js';
+import type { SearchResult, Trial } from '../results/sweep-result.js';
+import type { Values } from '../scenario/quantities/range.js';
 
 export interface Found {
   search: SearchResult;

@@ -1,6 +1,6 @@
-import type { ExecuteOptions, Executor } from '../run/executor.js';
-import type { Job } from '../run/job.js';
-import type { Tally } from '../run/tally.js';
+import type { ExecuteOptions, Executor } from '../executors/executor.js';
+import type { Job } from '../jobs/job.js';
+import type { Tally } from '../results/tally.js';
 
 /** Lets several runs use one executor. Jobs wait here, since one that waited inside would be taken for hung. */
 export class SharedExecutor implements Executor {

@@ -1,10 +1,10 @@
-import type { SweepPoint, SweepProgress, SweepResult } from '../report/sweep-result.js';
-import { type Executor, inParallel } from '../run/executor.js';
-import { type ExecutorChoice, openExecutor } from '../run/open-executor.js';
-import { turns } from '../run/run-job.js';
+import { type Executor, inParallel } from '../executors/executor.js';
+import { type ExecutorChoice, openExecutor } from '../executors/open-executor.js';
+import { turns } from '../jobs/run-job.js';
+import type { SweepPoint, SweepProgress, SweepResult } from '../results/sweep-result.js';
 import { parseValues } from '../scenario/parse.js';
-import { sum } from '../scenario/ratios.js';
-import type { Scenario } from '../scenario/schema.js';
+import { sum } from '../scenario/resolve/ratios.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { valuesOf } from './axis.js';
 import { type PlanOptions, SweepPlan } from './plan.js';

@@ -6,7 +6,7 @@ import { encodeSink, encodeSource } from '../kernel/encode.js';
 import { takeEvents } from '../kernel/events.js';
 import { Kernel } from '../kernel/loader.js';
 import { Phy } from '../kernel/phy.js';
-import { ALL_DATA_LINES } from '../scenario/limits.js';
+import { ALL_DATA_LINES } from '../scenario/schema/limits.js';
 import { DataMonitor } from './data-monitor.js';
 import { MessageLog } from './messages.js';
 import type { BenchSettings } from './options.js';

@@ -2,8 +2,8 @@
 import * as z from 'zod';
 import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
-import { whole, yesOrNo } from '../scenario/fields.js';
 import { parseScenario, resolvePair, type ScenarioOptions, SettingError } from '../scenario/index.js';
+import { whole, yesOrNo } from '../scenario/schema/fields.js';
 
 const DATA_TYPES = 'allowed: incremental, random, or a Uint8Array that is not empty';
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { InputError } from '../../host/errors.js';
 import { readCalendar } from '../../host/formats/calendar.js';
-import { loadScenario } from '../../host/run/load-scenario.js';
+import { loadScenario } from '../../host/loading/load-scenario.js';
 import { scratchFolder } from '../tools.js';
 import { hex, layout, packetsOf } from './captures.js';
 import { contentOf } from './traces.js';

@@ -5,7 +5,7 @@ import { readBytes } from '../../host/formats/byte-source.js';
 import { OutputFile, writeOutput } from '../../host/formats/output-file.js';
 import { requireSeparateFiles } from '../../host/formats/separate-files.js';
 import { readLines, readText } from '../../host/formats/text.js';
-import { loadScenario } from '../../host/run/load-scenario.js';
+import { loadScenario } from '../../host/loading/load-scenario.js';
 import { scratchFolder } from '../tools.js';
 
 const file = scratchFolder();

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Pair } from '../../host/kernel/pair.js';
-import { tallyAlignment } from '../../host/run/alignment.js';
+import { tallyAlignment } from '../../host/results/alignment.js';
 import { parseScenario, resolvePair } from '../../host/scenario/index.js';
 import { runOptions } from '../laws/cases.js';
 

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
+import { createJob, parseJob } from '../../host/jobs/job.js';
+import { runJob } from '../../host/jobs/run-job.js';
 import { Pair } from '../../host/kernel/pair.js';
-import { createJob, parseJob } from '../../host/run/job.js';
+import { emptyTally, mergeTallies } from '../../host/results/tally.js';
 import { run } from '../../host/run/run.js';
-import { runJob } from '../../host/run/run-job.js';
-import { emptyTally, mergeTallies } from '../../host/run/tally.js';
 import { PRESETS, parseScenario, resolvePair } from '../../host/scenario/index.js';
 
 const NS_PER_CYCLE = 1e9 / 700e6;

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { InputError } from '../../host/errors.js';
 import { PRESETS, parseScenario, resolvePair, scenarioJsonSchema } from '../../host/scenario/index.js';
-import { scenarioTemplate } from '../../host/scenario/template.js';
+import { scenarioTemplate } from '../../host/scenario/schema/template.js';
 
 const starts = [['defaults', {}], ...Object.entries(PRESETS)];
 

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { parseScenario, resolvePair } from '../../host/scenario/index.js';
-import { clockRatio, weightedCalendar } from '../../host/scenario/ratios.js';
+import { clockRatio, weightedCalendar } from '../../host/scenario/resolve/ratios.js';
 
 const configOf = (input, pair = 0, epoch = 0) => resolvePair(parseScenario(input), pair, epoch).config;
 

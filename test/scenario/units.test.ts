@@ -7,7 +7,7 @@ import {
   parseFrequency,
   parseIndices,
   parseLoad,
-} from '../../host/scenario/units.js';
+} from '../../host/scenario/quantities/units.js';
 
 const cycles = (text) => parseCycles(text, 700e6);
 

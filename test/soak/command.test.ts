@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { inlineExecutor } from '../../host/run/executor.js';
+import { inlineExecutor } from '../../host/executors/executor.js';
 import { soak } from '../../host/soak/soak.js';
 import { recordsIn, scratchFolder, start, until } from './folders.js';
 

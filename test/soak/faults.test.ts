@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { deriveSeed } from '../../host/kernel/random.js';
 import { parseScenario } from '../../host/scenario/index.js';
-import { VIOLATION_WORDS } from '../../host/scenario/violations.js';
+import { VIOLATION_WORDS } from '../../host/scenario/resolve/violations.js';
 import { busOf, play } from './links.js';
 
 /** Each fault, and a count that shows it at work. */

@@ -1,6 +1,6 @@
-import { createJob } from '../../host/run/job.js';
-import { measure } from '../../host/run/measure.js';
-import { PairRun } from '../../host/run/pair-run.js';
+import { createJob } from '../../host/jobs/job.js';
+import { PairRun } from '../../host/jobs/pair-run.js';
+import { measure } from '../../host/results/measure.js';
 import { parseScenario } from '../../host/scenario/index.js';
 
 /** Runs one pair. Each of `changes` is `[cycle, kernel fault]`, in order of time. */

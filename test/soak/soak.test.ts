@@ -1,11 +1,11 @@
 import fs from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { inlineExecutor } from '../../host/executors/executor.js';
+import { Supervisor } from '../../host/executors/supervisor.js';
+import { runJob } from '../../host/jobs/run-job.js';
 import { formatJunit } from '../../host/report/junit.js';
-import { inlineExecutor } from '../../host/run/executor.js';
 import { run } from '../../host/run/run.js';
-import { runJob } from '../../host/run/run-job.js';
-import { Supervisor } from '../../host/run/supervisor.js';
 import { soak } from '../../host/soak/soak.js';
 import { recordsIn, scratchFolder } from './folders.js';
 

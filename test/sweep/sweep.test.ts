@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
+import { inlineExecutor } from '../../host/executors/executor.js';
 import { formatSweepCsv } from '../../host/report/sweep-csv.js';
-import { inlineExecutor } from '../../host/run/executor.js';
 import { run } from '../../host/run/run.js';
 import { sweep } from '../../host/sweep/sweep.js';
 

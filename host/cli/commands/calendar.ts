@@ -15,7 +15,7 @@ async function calendar(source: string | undefined, flags: CalendarFlags): Promi
   if (flags.pair >= scenario.pairs) {
     throw new InputError(`--pair: ${flags.pair} is not valid; allowed: 0 to ${scenario.pairs - 1}`);
   }
-  const { resolvePair } = await import('../../scenario/resolve.js');
+  const { resolvePair } = await import('../../scenario/resolve/resolve.js');
   const { writeCalendar } = await import('../../formats/calendar.js');
   writeCalendar(flags.out, resolvePair(scenario, flags.pair).config[flags.core].calendar, flags.format);
 }

@@ -3,7 +3,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
 
 async function init(file: string, flags: { preset?: string; force?: boolean }): Promise<void> {
-  const { scenarioTemplate } = await import('../../scenario/template.js');
+  const { scenarioTemplate } = await import('../../scenario/schema/template.js');
   const { findPreset, PRESETS } = await import('../../scenario/presets.js');
   const { writeOutput } = await import('../../formats/output-file.js');
   const start = flags.preset === undefined ? {} : findPreset(flags.preset);

@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
-import { formatTable } from '../../report/format.js';
 import { PRESETS } from '../../scenario/presets.js';
+import { formatTable } from '../../text/format.js';
 
 export function registerPresets(program: Command): void {
   program

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
-import type { SoakProgress } from '../../report/soak-result.js';
+import type { SoakProgress } from '../../results/soak-result.js';
 import { exitCodeOf, interruptible, warn } from '../exit.js';
 import { ProgressBar } from '../progress-bar.js';
 import { flagWords, HTML_FLAG } from '../report-file.js';
@@ -73,10 +73,10 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
   ] = await Promise.all([
     import('../../soak/soak.js'),
     import('../../report/summary.js'),
-    import('../../report/soak-result.js'),
+    import('../../report/soak-lines.js'),
     import('../../report/junit.js'),
     import('../../formats/output-file.js'),
-    import('../../scenario/wall-time.js'),
+    import('../../scenario/quantities/wall-time.js'),
   ]);
   const bar = new ProgressBar('{bar} {detail}', 12);
   const onProgress = progressShower(bar, wallSecondsOf('--log-every', flags.logEvery), text.formatProgress);

@@ -40,7 +40,7 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
     import('../../sweep/plan.js'),
     import('../../report/sweep-table.js'),
     import('../../report/sweep-csv.js'),
-    import('../../report/sweep-result.js'),
+    import('../../results/sweep-result.js'),
   ]);
   const options = {
     ...flags,

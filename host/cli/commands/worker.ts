@@ -13,9 +13,9 @@ const PATIENCE_SECONDS = { least: 1, most: 3600 };
 
 async function workerCommand({ queue, workers, patience }: WorkerFlags): Promise<void> {
   const [{ serveQueue }, { wallSecondsOf }, { counted }] = await Promise.all([
-    import('../../run/queue/worker.js'),
-    import('../../scenario/wall-time.js'),
-    import('../../report/format.js'),
+    import('../../../workers/queue.js'),
+    import('../../scenario/quantities/wall-time.js'),
+    import('../../text/format.js'),
   ]);
   const patienceSeconds = wallSecondsOf('--patience', patience);
   if (patienceSeconds < PATIENCE_SECONDS.least || patienceSeconds > PATIENCE_SECONDS.most) {

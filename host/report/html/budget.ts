@@ -1,7 +1,9 @@
 // Where the bus cycles go.
-import { sum } from '../../scenario/ratios.js';
-import { BUDGET_LABELS, formatCount, formatPercent } from '../format.js';
-import type { CycleBudget, RunResult } from '../result.js';
+
+import { BUDGET_LABELS } from '../../results/budget.js';
+import type { CycleBudget, RunResult } from '../../results/result.js';
+import { sum } from '../../scenario/resolve/ratios.js';
+import { formatCount, formatPercent } from '../../text/format.js';
 import type { Colour, Series } from './browser/chart-spec.js';
 import { html, type Markup } from './markup.js';
 import { card } from './parts.js';

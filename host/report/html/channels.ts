@@ -1,6 +1,7 @@
 // What each channel and stream got.
-import { counted, formatCount, formatGbps, formatNs } from '../format.js';
-import type { ChannelResult, Latency, RunResult } from '../result.js';
+
+import type { ChannelResult, Latency, RunResult } from '../../results/result.js';
+import { counted, formatCount, formatGbps, formatNs } from '../../text/format.js';
 import type { Series } from './browser/chart-spec.js';
 import { latencyAxis } from './latency-chart.js';
 import type { Content } from './markup.js';

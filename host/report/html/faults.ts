@@ -1,6 +1,7 @@
 // What went wrong on purpose, what the cores saw of it, and what it cost.
-import { formatCount, formatNs } from '../format.js';
-import type { RunResult } from '../result.js';
+
+import type { RunResult } from '../../results/result.js';
+import { formatCount, formatNs } from '../../text/format.js';
 import { type Content, html } from './markup.js';
 import { card, row, table } from './parts.js';
 

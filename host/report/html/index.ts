@@ -1,6 +1,6 @@
-import type { RunResult } from '../result.js';
-import type { SoakResult } from '../soak-result.js';
-import type { SweepResult } from '../sweep-result.js';
+import type { RunResult } from '../../results/result.js';
+import type { SoakResult } from '../../results/soak-result.js';
+import type { SweepResult } from '../../results/sweep-result.js';
 import { renderPage } from './page.js';
 import { runPage } from './run-page.js';
 import { sweepPage } from './sweep-page.js';

@@ -1,6 +1,8 @@
 // Each lane's eye, and where it is sampled.
-import { describeAlignment, laneName } from '../lanes.js';
-import type { LaneResult, RunResult } from '../result.js';
+
+import type { LaneResult, RunResult } from '../../results/result.js';
+import { laneName } from '../../text/lanes.js';
+import { describeAlignment } from '../lanes.js';
 import { type Content, html, type Markup } from './markup.js';
 import { card, row } from './parts.js';
 

@@ -1,6 +1,6 @@
 import { Document, isScalar, visit } from 'yaml';
-import type { Scenario } from '../../scenario/schema.js';
-import { shellWord } from '../format.js';
+import type { Scenario } from '../../scenario/schema/schema.js';
+import { shellWord } from '../../text/format.js';
 import { html, type Markup } from './markup.js';
 import { card, row, section } from './parts.js';
 

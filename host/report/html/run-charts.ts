@@ -1,8 +1,9 @@
 // The charts of one run.
-import { busRate, resolvePair } from '../../scenario/resolve.js';
-import { ceilings } from '../ceiling.js';
-import { formatCount, formatNs } from '../format.js';
-import type { RunResult } from '../result.js';
+
+import { ceilings } from '../../results/ceiling.js';
+import type { RunResult } from '../../results/result.js';
+import { busRate, resolvePair } from '../../scenario/resolve/resolve.js';
+import { formatCount, formatNs } from '../../text/format.js';
 import type { Series } from './browser/chart-spec.js';
 import { latencyAxis } from './latency-chart.js';
 import type { Content } from './markup.js';

@@ -1,7 +1,15 @@
 // The page of a run or a soak.
-import { counted, formatCount, formatGbps, formatNs, formatNumber, formatPercent } from '../format.js';
-import type { RunResult } from '../result.js';
-import type { SoakResult } from '../soak-result.js';
+
+import type { RunResult } from '../../results/result.js';
+import type { SoakResult } from '../../results/soak-result.js';
+import {
+  counted,
+  formatCount,
+  formatGbps,
+  formatNs,
+  formatNumber,
+  formatPercent,
+} from '../../text/format.js';
 import { describeFailure, describeLink, describePass, describeSpeed } from '../summary.js';
 import { budgetCard } from './budget.js';
 import { channelCards } from './channels.js';

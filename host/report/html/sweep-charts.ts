@@ -1,7 +1,8 @@
 // The charts of a grid.
-import { asAmounts } from '../../scenario/range.js';
-import { formatCount } from '../format.js';
-import type { SweepPoint, SweepResult } from '../sweep-result.js';
+
+import type { SweepPoint, SweepResult } from '../../results/sweep-result.js';
+import { asAmounts } from '../../scenario/quantities/range.js';
+import { formatCount } from '../../text/format.js';
 import type { Series } from './browser/chart-spec.js';
 import { budgetSeries } from './budget.js';
 import { latencyAxis } from './latency-chart.js';

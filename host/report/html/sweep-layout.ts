@@ -1,6 +1,12 @@
 // How a grid lies on a chart: one axis along the bottom, and a line for each combination of the others.
-import { asAmounts } from '../../scenario/range.js';
-import { describeSettings, formatValue, type SweepPoint, type SweepResult } from '../sweep-result.js';
+
+import {
+  describeSettings,
+  formatValue,
+  type SweepPoint,
+  type SweepResult,
+} from '../../results/sweep-result.js';
+import { asAmounts } from '../../scenario/quantities/range.js';
 import type { XAxis } from './browser/chart-spec.js';
 
 export interface Line {

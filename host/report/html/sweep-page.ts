@@ -1,13 +1,14 @@
 // The page of a sweep.
-import { counted, formatCount, formatGbps, formatNs } from '../format.js';
-import { describeLink } from '../summary.js';
+
 import {
   describeLimit,
   describeSettings,
   formatValue,
   type SweepPoint,
   type SweepResult,
-} from '../sweep-result.js';
+} from '../../results/sweep-result.js';
+import { counted, formatCount, formatGbps, formatNs } from '../../text/format.js';
+import { describeLink } from '../summary.js';
 import {
   BOTTLENECK_LABELS,
   describeSweepSpeed,

@@ -1,0 +1,68 @@
+// Why a link fails, in terms of the settings to change.
+import { FIFO_LOCATIONS } from '../../assembly/abi/limits.js';
+import type { LinkConfig } from '../kernel/config.js';
+import { frameSymbols } from '../kernel/config.js';
+import type { Pair } from '../kernel/pair.js';
+import { largestOpenPiece } from '../scenario/resolve/cores.js';
+import { counted } from '../text/format.js';
+import { whyNotAligned } from './alignment.js';
+
+const hex = (mask: number): string => `0x${mask.toString(16).toUpperCase()}`;
+
+function outOfFrameReason({ source, sink, faults }: LinkConfig, pair: Pair): string {
+  if (source.invertMask !== sink.invertMask) {
+    return `the inversion masks differ: source.invertMask is ${hex(source.invertMask)} and sink.invertMask is ${hex(sink.invertMask)}`;
+  }
+  const unaligned = pair.phy && whyNotAligned(pair.phy);
+  if (unaligned) return unaligned;
+  if (frameSymbols(source) !== frameSymbols(sink)) {
+    const [expected, sent] = [source, sink].map((core) => `${core.calendar.length} x ${core.calendarM}`);
+    return `the calendars do not match: the Sink sends frames of ${sent} statuses and the Source expects ${expected}`;
+  }
+  const cause = faults.length > 0 ? ' under the injected faults' : '';
+  return pair.probe().sinkInFrame
+    ? `the Source finds no ${counted(source.numDip2Matches, 'good status frame')} in a row${cause}`
+    : `the Sink finds no ${counted(sink.numTrainSequences, 'clean training pattern')} in a row${cause}`;
+}
+
+export function whyNoSync(config: LinkConfig, pair: Pair): string {
+  return `the link cannot sync, as ${outOfFrameReason(config, pair)}`;
+}
+
+function stuckReason(config: LinkConfig, pair: Pair): string {
+  const { source, sink, scheduler } = config;
+  const levels = pair.levels();
+  const { sourceAlmostFull, sinkAlmostFull } = pair.probe();
+  if (sinkAlmostFull && levels.receiveQueues === 0) {
+    return `the Sink FIFO stays almost full with ${counted(levels.sinkFifo, 'location')} in use; lower sink.afThresNegate or source.burstLen, or set sink.readMode to partialBurst`;
+  }
+  if (!pair.inFrame && !sinkAlmostFull) return outOfFrameReason(config, pair);
+  if (levels.receiveQueues > 0) return 'a stalled channel does not drain its receive queue';
+  if (sourceAlmostFull) {
+    const highest = FIFO_LOCATIONS - largestOpenPiece(source.burstLen);
+    return `the Source FIFO is deadlocked: TREADY stays low while ${counted(levels.sourceFifo, 'location')} wait for the rest of their burst; lower source.afThresNegate to ${highest} or less, or shorten source.burstLen`;
+  }
+  const unlisted = Array.from({ length: config.channels }, (_, channel) => channel).filter(
+    (channel) => !source.calendar.includes(channel),
+  );
+  if (levels.sendQueues > 0 && unlisted.length > 0) {
+    return `the Source's calendar lacks channel ${unlisted[0]}${unlisted.length > 1 ? ` and ${unlisted.length - 1} more` : ''}, so no credit ever comes for its packets`;
+  }
+  if (levels.sourceFifo > 0) {
+    return `an unfinished burst of ${counted(levels.sourceFifo, 'credit')} is stuck in the Source, which gets no credit for the rest; raise source.maxBurst2 (${scheduler.maxBurst2}) to source.burstLen (${source.burstLen}), or use burst mode 0`;
+  }
+  if (source.calendar.join() !== sink.calendar.join())
+    return 'the calendars differ, so credit goes to the wrong channels';
+  return `${counted(levels.sendQueues, 'byte')} wait in the send queues and ${counted(levels.sinkFifo, 'location')} in the Sink FIFO`;
+}
+
+export function whyNoProgress(config: LinkConfig, pair: Pair): string {
+  return `the link makes no progress, as ${stuckReason(config, pair)}`;
+}
+
+export function describeHarm(pair: Pair, channel: number): string {
+  const { unexplainedHarm, overflows } = pair.counters();
+  const harm = `no injected fault explains the harm to ${counted(unexplainedHarm, 'packet')}, first on channel ${channel}`;
+  if (overflows === 0) return harm;
+  return `${harm}. The Sink FIFO overflowed: more was under way when the Sink said stop than it had room for. Raise sink.queueBytes or source.afThresAssert, or lower source.maxBurst1`;
+}

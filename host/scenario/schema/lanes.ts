@@ -1,0 +1,64 @@
+// The keys that describe the lanes and their alignment.
+import * as z from 'zod';
+import { LANES, MAX_DRIFT_PS, MAX_SKEW_PS, MAX_TAP_OFFSET, TAPS } from '../../../assembly/abi/phy.js';
+import { CLOCK_PHASES } from '../../kernel/phy.js';
+import { oneOf, period, whole, yesOrNo } from './fields.js';
+
+export const DEFAULT_JITTER_PS = 200;
+const MAX_JITTER_PS = 2000;
+export const DEFAULT_DRIFT_PERIOD = '100ms';
+/** Fewer words than a training pattern and a half could miss a lane's edge. */
+const MIN_TEST_INTERVAL = 8;
+const MAX_TEST_INTERVAL = 1023;
+export const ADVISED_TEST_INTERVAL = 128;
+
+function picoseconds(min: number, max: number): z.ZodNumber {
+  const error = `allowed: picoseconds, from ${min} to ${max}`;
+  return z.number({ error }).min(min, { error }).max(max, { error });
+}
+
+function perLane(max: number): z.ZodArray<z.ZodNumber> {
+  const error = `allowed: a list of ${LANES} numbers, one for each lane with Ctl last`;
+  return z.array(picoseconds(-max, max), { error }).length(LANES, { error });
+}
+
+/** Keys of `sink`. */
+export const alignmentFields = {
+  alignment: oneOf('ideal', 'static', 'dynamic')
+    .default('ideal')
+    .describe('How the bus is sampled; ideal has no analogue model'),
+  clockPhase: whole(0, CLOCK_PHASES - 1)
+    .optional()
+    .describe('Static: where the clock samples a bit, in 128ths; by default the best place'),
+  alignmentTestInterval: whole(MIN_TEST_INTERVAL, MAX_TEST_INTERVAL)
+    .default(ADVISED_TEST_INTERVAL)
+    .describe('Dynamic: samples of four words taken at each tap'),
+  masterSlaveOffset: whole(1, MAX_TAP_OFFSET)
+    .default(2)
+    .describe('Dynamic: taps between the two samplers that are compared'),
+  waitForTraining: yesOrNo.default(false).describe('Dynamic: the search waits for a training control word'),
+  autoRetry: yesOrNo.default(true).describe('Dynamic: a failed search starts again'),
+  continuousAlignment: yesOrNo.default(false).describe('Dynamic: the taps follow drift'),
+  clockAdjust: yesOrNo.default(false).describe("Dynamic: the clock's own delay is searched first"),
+  initialClockTap: whole(0, TAPS - 1)
+    .default(TAPS / 2)
+    .describe("Dynamic: the clock's tap before it is adjusted"),
+};
+
+/** Keys of `faults`. */
+export const laneFields = {
+  laneSkewPs: perLane(MAX_SKEW_PS).optional().describe('How late each of the 17 lanes is, Ctl last'),
+  laneJitterPs: picoseconds(0, MAX_JITTER_PS)
+    .optional()
+    .describe(`Peak-to-peak wander of every edge; ${DEFAULT_JITTER_PS} by default`),
+  laneDriftPs: z
+    .union([picoseconds(-MAX_DRIFT_PS, MAX_DRIFT_PS), perLane(MAX_DRIFT_PS)])
+    .optional()
+    .describe('How far all lanes, or each of the 17, drift either way'),
+  laneDriftPeriod: period
+    .optional()
+    .describe(`Time of one swing of the drift; ${DEFAULT_DRIFT_PERIOD} by default`),
+};
+
+export type AlignmentSettings = z.output<z.ZodObject<typeof alignmentFields>>;
+export type LaneSettings = z.output<z.ZodObject<typeof laneFields>>;
