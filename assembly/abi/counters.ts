@@ -1,4 +1,5 @@
 // Counter slots. The host reads them by these names, with the first letter in lower case.
+// A digest depends on their order, so a new one goes last.
 
 export enum Counter {
   // The Source's bus cycles by use. These six add up to the time emulated.

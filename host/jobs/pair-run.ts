@@ -1,5 +1,4 @@
 // Takes one pair through a job: sync, traffic, drain. Where its steps end depends on emulated time alone.
-import { createHash } from 'node:crypto';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
 import type { Counters } from '../kernel/readings.js';
@@ -8,9 +7,10 @@ import { cycleBudget } from '../results/budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
 import type { Failure, LevelSeries } from '../results/result.js';
-import { DIGEST_DIGITS, type Tally } from '../results/tally.js';
+import type { Tally } from '../results/tally.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve/resolve.js';
+import { digestOf } from './digest.js';
 import type { Job } from './job.js';
 import { ProbedPair, type RunObservers } from './probed-pair.js';
 import { syncDeadline, Watchdog } from './watchdog.js';
@@ -117,15 +117,8 @@ export class PairRun {
       counters: pair.channelCounters(channel),
       latency: pair.latencyBins(channel),
     }));
-    const identity = JSON.stringify([
-      job.pair,
-      job.epoch,
-      pair.digest,
-      counters,
-      channels.map((c) => c.counters),
-    ]);
     return {
-      digest: createHash('sha256').update(identity).digest('hex').slice(0, DIGEST_DIGITS),
+      digest: digestOf(job, pair.digest, counters, channels),
       sums: {
         jobs: 1,
         interruptedJobs: Number(isInterrupted),

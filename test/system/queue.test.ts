@@ -7,7 +7,7 @@ import { inlineExecutor } from '../../host/executors/executor.js';
 import { releaseName } from '../../host/jobs/release.js';
 import { soak } from '../../host/soak/soak.js';
 import { sweep } from '../../host/sweep/sweep.js';
-import { start, until } from './folders.js';
+import { start, until } from '../soak/folders.js';
 
 const REDIS = process.env.SPI42_TEST_REDIS;
 if (!REDIS)
