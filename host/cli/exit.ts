@@ -1,4 +1,7 @@
-export const ExitCode = { passed: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
+import { inspect } from 'node:util';
+import { InputError, ProgramError } from '../errors.js';
+
+export const ExitCode = { passed: 0, failed: 1, badInput: 2, programFailed: 70, interrupted: 130 } as const;
 
 const STOP_SIGNALS = ['SIGINT', 'SIGTERM'] as const;
 /** `npm` passes a terminal's Ctrl-C on, so one key press can arrive twice. */
@@ -33,4 +36,14 @@ export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>
 
 export function warn(message: string): void {
   process.stderr.write(`spi42: warning: ${message}\n`);
+}
+
+/** Says why the command ends, and sets its exit code. */
+export function reportError(error: unknown): void {
+  const isExplained = error instanceof InputError || error instanceof ProgramError;
+  const text = isExplained ? error.message : `the program itself failed, not the link\n${inspect(error)}`;
+  process.stderr.write(`spi42: ${text}\n`);
+  if (!(error instanceof InputError)) process.exitCode = ExitCode.programFailed;
+  // A link that failed matters more than a report that could not be written.
+  else if (process.exitCode !== ExitCode.failed) process.exitCode = ExitCode.badInput;
 }

@@ -1,4 +1,4 @@
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf, ProgramError } from '../errors.js';
 import type { Job } from '../jobs/job.js';
 import type { Tally } from '../results/tally.js';
 import type { ExecuteOptions, Executor } from './executor.js';
@@ -32,7 +32,7 @@ export class Supervisor implements Executor {
       } catch (error) {
         if (error instanceof InputError || options.kill?.aborted) throw error;
         const problem = `pair ${job.pair}, epoch ${job.epoch}: its worker failed (${messageOf(error)})`;
-        if (attempt === ATTEMPTS) throw new InputError(`${problem} ${ATTEMPTS} times`, { cause: error });
+        if (attempt === ATTEMPTS) throw new ProgramError(`${problem} ${ATTEMPTS} times`, { cause: error });
         this.options.onWarning?.(`${problem}; running it again`);
       }
     }
