@@ -2,6 +2,7 @@
 
 import { BUDGET_LABELS } from '../results/budget.js';
 import type { CycleBudget, ErrorCounts, Failure, RunResult } from '../results/result.js';
+import { caveatsOf } from '../results/warnings.js';
 import {
   counted,
   formatCount,
@@ -49,7 +50,7 @@ function trafficRows({ totals, rates, latency, fairness, channels }: RunResult):
   const outcomes = (['Sent', 'Delivered', 'Flagged', 'Corrupt', 'Lost'] as const).map(
     (outcome) => `${formatCount(totals[`packets${outcome}`])} ${outcome.toLowerCase()}`,
   );
-  if (totals.packetsHeldBack > 0) outcomes.push(`${formatCount(totals.packetsHeldBack)} held back`);
+  if (totals.packetsHeldBack > 0) outcomes.push(`${formatCount(totals.packetsHeldBack)} dropped`);
   const delays = latency && {
     min: latency.minNs,
     mean: latency.meanNs,
@@ -124,11 +125,15 @@ export function describeFailure({ message, pair, epoch, cycle }: Failure): strin
   return `pair ${pair}${epoch ? `, epoch ${epoch}` : ''}, cycle ${cycle}: ${message}`;
 }
 
-export function describePass({ packetsSent, packetsDelivered }: RunResult['totals']): string {
+export function describePass(result: RunResult): string {
+  const { packetsSent, packetsDelivered } = result.totals;
   const harmed = packetsSent - packetsDelivered;
-  return harmed > 0
-    ? `injected faults explain the harm to ${counted(harmed, 'packet')}`
-    : 'every packet arrived intact';
+  const caveats = caveatsOf(result).map(({ message }) => message);
+  if (packetsSent === 0 && caveats.length > 0) return caveats.join('; ');
+  const intact =
+    caveats.length > 0 ? 'the packets that were sent arrived intact' : 'every packet arrived intact';
+  const outcome = harmed > 0 ? `injected faults explain the harm to ${counted(harmed, 'packet')}` : intact;
+  return caveats.length > 0 ? `${outcome}, but ${caveats.join('; and ')}` : outcome;
 }
 
 export function describeSpeed({
@@ -140,12 +145,13 @@ export function describeSpeed({
   return `${formatNumber(realTimeFactor)} times real time: ${formatNumber(wordsPerSecond / 1e6)} M words/s for ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}`;
 }
 
-function verdictRows({ verdict, interrupted, failures, failureCount, totals }: RunResult): Row[] {
+function verdictRows(result: RunResult): Row[] {
+  const { verdict, interrupted, failures, failureCount } = result;
   const rows = failures.slice(0, SHOWN_FAILURES).map((failure): Row => ['FAIL', describeFailure(failure)]);
   if (failureCount > rows.length) rows.push(['', `and ${formatCount(failureCount - rows.length)} more`]);
   if (interrupted) return [...rows, ['INTERRUPTED', 'the figures cover what was done so far']];
   if (verdict === 'fail') return rows;
-  return [['PASS', describePass(totals)]];
+  return [['PASS', describePass(result)]];
 }
 
 function channelTable({ channels }: RunResult): string[] {

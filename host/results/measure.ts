@@ -8,10 +8,12 @@ import { sum } from '../scenario/resolve/ratios.js';
 import { resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { findBottleneck } from './bottleneck.js';
+import { findCaveats } from './caveats.js';
 import { checkExpectations } from './expectations.js';
 import { latencyCurve, latencyOf } from './latency.js';
 import type { ErrorCounts, Failure, PacketTotals, RunResult } from './result.js';
 import { type ChannelTally, mergeChannels, type Tally } from './tally.js';
+import type { Warning } from './warnings.js';
 
 export interface RunFacts {
   wallSeconds: number;
@@ -20,6 +22,8 @@ export interface RunFacts {
   interrupted?: boolean;
   /** The packets came from a capture, not from the scenario's streams. */
   isFed?: boolean;
+  /** Those that were given on the way. */
+  warnings?: readonly Warning[];
 }
 
 const NO_PACKETS: ChannelTally = {
@@ -134,6 +138,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
     digest: tally.digest,
     failures: [...tally.failures, ...missed],
     failureCount,
+    warnings: [...(facts.warnings ?? []), ...findCaveats(totals)],
     expectations,
     totals,
     rates,

@@ -1,6 +1,8 @@
 // The result of a run, as `--json` prints it. docs/commands.md describes each field.
+
 import type { Levels, Violation } from '../kernel/readings.js';
 import type { Scenario } from '../scenario/schema/schema.js';
+import type { Warning } from './warnings.js';
 
 /** Each packet sent ends as exactly one of delivered, flagged, corrupt or lost. */
 export interface PacketTotals {
@@ -131,6 +133,8 @@ export interface RunResult {
   /** The first few; `failureCount` counts all. */
   failures: Failure[];
   failureCount: number;
+  /** All that qualifies the verdict. */
+  warnings: Warning[];
   expectations: Expectation[];
   /** `pairs` are those that ran, and `seconds` is their mean time from link-up to the last byte. */
   totals: PacketTotals & { cycles: number; pairs: number; seconds: number; packetsHeldBack: number };

@@ -7,6 +7,7 @@ import type { Recorder } from '../recording/recorder.js';
 import { measure } from '../results/measure.js';
 import type { RunResult } from '../results/result.js';
 import { emptyTally, mergeTallies, type Tally } from '../results/tally.js';
+import { WarningLog } from '../results/warnings.js';
 import { parseScenario } from '../scenario/parse.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { scenarioWarnings } from '../scenario/resolve/resolve.js';
@@ -77,7 +78,8 @@ async function runPairs(
 /** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
 export async function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
   const scenario = parseScenario(input);
-  for (const warning of scenarioWarnings(scenario)) options.onWarning?.(warning);
+  const warnings = new WarningLog(options.onWarning);
+  for (const warning of scenarioWarnings(scenario)) warnings.add('setting', warning);
   const { pcap, outPcap } = options;
   const { inputs, outputs } = filesOfRun(options);
   requireSeparateFiles(inputs, outputs);
@@ -93,16 +95,21 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
     if (pcap !== undefined && recorder) {
       const { replay } = await import('../replay/replay.js');
       const onProgress = (fraction: number): void => options.onProgress?.({ fraction, pairsDone: 0 });
-      tally = await replay(scenario, pcap, recorder, { ...options, onProgress });
+      tally = await replay(scenario, pcap, recorder, {
+        ...options,
+        onProgress,
+        onWarning: warnings.of('capture'),
+      });
     } else {
       tally = await runPairs(scenario, threads, options, recorder);
     }
-    recorder?.close(options.onWarning);
+    recorder?.close(warnings.of('output'));
     return measure(scenario, tally, {
       wallSeconds: (performance.now() - startedAt) / 1000,
       workers: options.executor?.slots ?? threads,
       interrupted: tally.sums.jobs < scenario.pairs,
       isFed: pcap !== undefined,
+      warnings: warnings.all,
     });
   } finally {
     recorder?.discard();

@@ -8,6 +8,7 @@ import { fileError } from '../formats/file-errors.js';
 import { measure } from '../results/measure.js';
 import type { Failure } from '../results/result.js';
 import type { Replay, SoakProgress, SoakResult } from '../results/soak-result.js';
+import { WarningLog } from '../results/warnings.js';
 import { parseScenario } from '../scenario/parse.js';
 import { wallSecondsOf } from '../scenario/quantities/wall-time.js';
 import { scenarioWarnings } from '../scenario/resolve/resolve.js';
@@ -73,11 +74,12 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
   const { wallTime } = options;
   const wallSeconds = wallTime === undefined ? Infinity : wallSecondsOf('wall time', wallTime);
   const scenario = parseScenario(input);
-  for (const warning of scenarioWarnings(scenario)) options.onWarning?.(warning);
+  const warnings = new WarningLog(options.onWarning);
+  for (const warning of scenarioWarnings(scenario)) warnings.add('setting', warning);
   const plan = new Plan(scenario, wallTime !== undefined, options.epoch);
   if (options.state === '') throw new InputError('state: the name of a folder is needed');
   const state = new SoakState();
-  if (options.state !== undefined) await state.open(options.state, plan, options.onWarning);
+  if (options.state !== undefined) await state.open(options.state, plan, warnings.of('soak'));
   try {
     const epochsResumed = state.done.size;
     const replayOf = replaySaver(plan, options);
@@ -96,6 +98,7 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
         wallSeconds: state.wallSeconds,
         workers,
         interrupted: epochs.left > 0,
+        warnings: warnings.all,
       }),
       soak: {
         epochs: plan.jobs === Infinity ? null : plan.jobs,

@@ -10,6 +10,8 @@ export interface Page {
   title: string;
   subtitle: string;
   outcome: { verdict: 'pass' | 'fail'; interrupted: boolean };
+  /** A pass that proves less than it seems to is amber, not green. */
+  hasCaveats?: boolean;
   /** The verdict in words, and the reasons for a failure. */
   sentence: string;
   reasons: readonly string[];
@@ -29,6 +31,7 @@ export function renderPage({
   title,
   subtitle,
   outcome,
+  hasCaveats,
   sentence,
   reasons,
   body,
@@ -36,6 +39,7 @@ export function renderPage({
 }: Page): string {
   const { version } = manifest;
   const state = outcome.interrupted ? 'interrupted' : outcome.verdict;
+  const tone = state === 'interrupted' || (state === 'pass' && hasCaveats) ? 'amber' : state;
   const style = libraryFile('uPlot.min.css') + browserFile('page.css');
   // A browser hashes the script after it has turned line ends into line feeds.
   const script = `${libraryFile('uPlot.iife.min.js')}\n${browserFile('charts.js')}`.replace(/\r\n/g, '\n');
@@ -58,7 +62,7 @@ export function renderPage({
 <h1>${title}</h1>
 <p class="muted">${subtitle}</p>
 </header>
-<div class="verdict" style="--tone: var(--${state})">
+<div class="verdict" style="--tone: var(--${tone})">
 <strong>${state.toUpperCase()}</strong>
 <p>${sentence}.</p>
 ${reasons.length > 0 && html`<ul>${reasons.map((reason) => html`<li>${reason}</li>`)}</ul>`}

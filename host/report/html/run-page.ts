@@ -2,6 +2,7 @@
 
 import type { RunResult } from '../../results/result.js';
 import type { SoakResult } from '../../results/soak-result.js';
+import { caveatsOf } from '../../results/warnings.js';
 import {
   counted,
   formatCount,
@@ -25,7 +26,7 @@ const SHOWN_FAILURES = 4;
 
 function runTiles({ totals, rates, latency }: RunResult): Tile[] {
   const harmed = totals.packetsSent - totals.packetsDelivered;
-  const heldBack = totals.packetsHeldBack > 0 ? `, ${formatCount(totals.packetsHeldBack)} held back` : '';
+  const heldBack = totals.packetsHeldBack > 0 ? `, ${formatCount(totals.packetsHeldBack)} dropped` : '';
   const requested =
     rates.requestedGbps === null ? 'saturated' : `${formatGbps(rates.requestedGbps)} requested`;
   return [
@@ -83,9 +84,10 @@ export function detailSections(result: RunResult, { suffix = '', isSoak = false 
   return parts.map(([title, content]) => content && section(title + suffix, content));
 }
 
-function sentenceOf({ interrupted, verdict, failureCount, totals }: RunResult, command: string): string {
+function sentenceOf(result: RunResult, command: string): string {
+  const { interrupted, verdict, failureCount } = result;
   if (interrupted) return `the ${command} was stopped, and the figures cover what was done`;
-  return verdict === 'pass' ? describePass(totals) : `${counted(failureCount, 'check')} failed`;
+  return verdict === 'pass' ? describePass(result) : `${counted(failureCount, 'check')} failed`;
 }
 
 export function runPage(result: RunResult | SoakResult, flags: readonly string[]): Page {
@@ -94,16 +96,22 @@ export function runPage(result: RunResult | SoakResult, flags: readonly string[]
   const { scenario, failureCount, totals, interrupted } = result;
   const failures = result.failures.slice(0, SHOWN_FAILURES);
   const unlisted = failureCount - failures.length;
+  const caveats = caveatsOf(result);
+  // The sentence of a pass has its caveats already.
+  const isPass = result.verdict === 'pass' && !interrupted;
+  const warnings = (result.warnings ?? []).filter((warning) => !(isPass && caveats.includes(warning)));
   const charts = row(throughputChart(result), percentileChart(result));
   return {
     command,
     title: scenario.name ?? `${soak ? 'Soak' : 'Run'} of an SPI-4.2 link`,
     subtitle: `${describeLink(result)}, for ${formatNs(totals.seconds * 1e9)}`,
     outcome: result,
+    hasCaveats: caveats.length > 0,
     sentence: sentenceOf(result, command),
     reasons: [
       ...failures.map(describeFailure),
       ...(unlisted > 0 ? [`and ${formatCount(unlisted)} more`] : []),
+      ...warnings.map(({ message }) => `Warning: ${message}`),
     ],
     body: [
       tiles([...runTiles(result), ...(soak ? [soakTile(soak)] : [])]),
