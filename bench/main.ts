@@ -4,6 +4,7 @@ import { parseArgs } from 'node:util';
 import { measureCapture } from './capture.js';
 import { measureCommands } from './commands.js';
 import { measureRates } from './rates.js';
+import { measureRtl } from './rtl.js';
 import { measureStages } from './stages.js';
 
 interface Suite {
@@ -47,6 +48,12 @@ const SUITES: Record<string, () => Promise<Suite> | Suite> = {
       ...[megabytesPerSecond, seconds, peakMegabytes].map(figure),
     ]);
     return { figures, table: [['a 1 GB capture', 'MB/s', 'seconds', 'peak MB'], ...rows] };
+  },
+  rtl() {
+    const figures = measureRtl();
+    const rows = figures.map(({ name, wordsPerSecond }) => [name, figure(wordsPerSecond / 1e6)]);
+    const title = rows.length > 0 ? 'against RTL' : 'against RTL: skipped, since Verilator is not installed';
+    return { figures, table: [[title, 'M cycles/s'], ...rows] };
   },
 };
 

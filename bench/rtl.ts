@@ -1,0 +1,38 @@
+// The peer that the emulator's speed is set against: the example RTL alone, under Verilator at its fastest.
+import { execFileSync, spawnSync } from 'node:child_process';
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { timeCommand } from './commands.js';
+
+export interface RtlFigures {
+  name: string;
+  wordsPerSecond: number;
+}
+
+const CYCLES = 10_000_000;
+const FASTEST = ['-O3', '--x-assign', 'fast', '--x-initial', 'fast', '-MAKEFLAGS', 'OPT_FAST=-O2'];
+const SOURCES = ['-y', 'examples/rtl', '-y', 'examples/rtl/self-test', 'self_test.v'];
+
+function timeVerilator(): number {
+  const folder = mkdtempSync(join(tmpdir(), 'spi42-'));
+  try {
+    const build = ['--cc', '--exe', '--build', '--Mdir', folder, resolve('bench/rtl-clock.cpp')];
+    execFileSync('verilator', [...build, ...FASTEST, ...SOURCES], { stdio: 'pipe' });
+    const output = execFileSync(join(folder, 'Vself_test'), [`+cycles=${CYCLES}`], { encoding: 'utf8' });
+    if (!output.startsWith('PASS')) throw new Error(`the example RTL failed its self-test: ${output}`);
+    return CYCLES / Number(/CPU seconds: (\S+)/.exec(output)?.[1]);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
+}
+
+/** Gives no figures where Verilator is not installed. */
+export function measureRtl(): RtlFigures[] {
+  if (spawnSync('verilator', ['--version']).status !== 0) return [];
+  const { wordsPerSecond } = timeCommand('run examples/rtl/link.yaml --size 1-1024 --packets 3000000');
+  return [
+    { name: 'Verilator, on the example RTL', wordsPerSecond: timeVerilator() },
+    { name: 'spi42, with the same settings', wordsPerSecond },
+  ];
+}
