@@ -2,6 +2,7 @@
 
 export * from './index.js';
 export { loadScenario } from './loading/load-scenario.js';
+export { TestBench } from './loading/test-bench.js';
 export { formatHtml, type HtmlOptions } from './report/html/index.js';
 export { formatSweepCsv } from './report/sweep-csv.js';
 export type { RunResult } from './results/result.js';

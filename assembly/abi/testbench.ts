@@ -15,6 +15,7 @@ export enum DesignInput {
   IdleRequest = 4,
   TrainingRequest = 8,
   SnkDip2ErrRequest = 16,
+  ResetN = 32,
 }
 
 export enum PieceField {

@@ -47,6 +47,11 @@ export class Forwarder {
     this.edge = min(edge, source.endEdge);
   }
 
+  /** Forgets the packets under way. */
+  reset(): void {
+    this.damaged.fill(MAX_CHANNELS, false);
+  }
+
   static agree(far: StatusBus, near: StatusBus): bool {
     const stored = changetype<usize>(far.receiver.memory);
     return memory.compare(stored, changetype<usize>(near.sender.memory), MAX_CHANNELS) === 0;

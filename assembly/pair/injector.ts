@@ -93,8 +93,7 @@ export class Injector {
   release(now: i64): void {
     const hop = this.hop;
     if (hop.source.inReset && now >= this.sourceResetUntil) {
-      hop.status.wake(now);
-      hop.status.receiver.setEnabled(true, now);
+      hop.status.releaseReceiver(now);
       hop.source.inReset = false;
     }
     if (hop.sink.inReset && now >= this.sinkResetUntil) hop.startSink(now);
@@ -137,8 +136,7 @@ export class Injector {
     const reader = this.reader;
     this.sinkResetUntil = max(this.sinkResetUntil, until);
     this.disturbances.begin(fifo.ring.hasClosed || fifo.piece ? fifo.oldest.busAt : now);
-    hop.status.wake(now);
-    hop.status.sender.dip2ErrorRequested = false;
+    hop.status.resetSender(now);
     hop.sink.control(false, true, true);
     const phy = hop.lines.phy;
     if (phy) phy.reset();

@@ -60,7 +60,7 @@ export class Phy {
     return !this.isDynamic || this.aligner.complete;
   }
 
-  /** Reset_n undoes a dynamic alignment. */
+  /** Undoes a dynamic alignment, and ends any search. */
   reset(): void {
     if (!this.isDynamic) return;
     this.aligner.stop();

@@ -46,7 +46,8 @@ export class AxiPort {
     this.controls = controls;
     const wasInReset = this.inReset;
     this.inReset = !pins.high(Pin.AxiResetN);
-    if (this.inReset && !wasInReset) this.reset();
+    // Its end resets too, since a Source's receiver goes on storing status meanwhile.
+    if (this.inReset !== wasInReset) this.reset();
   }
 
   /** Time passes on the AXI clock with nothing to do. */

@@ -5,11 +5,13 @@ import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
+import { LONG_BURST_CREDITS } from '../source/segmenter';
 
 const STATUS_SPACE = 0x200;
 const CONFIGURATION_SPACE = 0x300;
 const SLOTS = CoreSetting.Calendar + MAX_CALENDAR_LENGTH;
 const HIGHEST_THRESHOLD = 508;
+const SHORTEST_TRAINING_INTERVAL = 16;
 
 /** A static parameter is `offset + step * bits`. */
 @unmanaged
@@ -88,10 +90,12 @@ export class Registers {
   }
 
   reset(): void {
-    memory.copy(changetype<usize>(this.written), changetype<usize>(this.defaults), SLOTS * 8);
+    const written = changetype<usize>(this.written);
+    const defaults = changetype<usize>(this.defaults);
+    if (memory.compare(written, defaults, CoreSetting.Calendar * 8) !== 0) this.parametersChanged = true;
+    memory.copy(written, defaults, SLOTS * 8);
     this.status.fill(MAX_CHANNELS, u8(Status.Satisfied));
     this.calendarChanged = true;
-    this.parametersChanged = true;
   }
 
   takeCalendar(): Settings {
@@ -102,20 +106,20 @@ export class Registers {
 
   /** A value outside its range acts as the nearest one inside. */
   takeParameters(): Settings {
-    const applied = this.applied;
-    for (let i = 0; i < CoreSetting.Calendar; i++) applied.put(i, this.written.at(i));
-    for (let i = 0; i < this.fieldCount; i++) {
-      const field = this.field(i);
-      applied.put(field.slot, max(applied.at(field.slot), f64(field.least)));
+    const settings = this.settings;
+    for (let i = 0; i < CoreSetting.Calendar; i++) this.applied.put(i, this.written.at(i));
+    for (let i = 0; i < this.fieldCount; i++) this.clamp(this.field(i).slot, this.field(i).least);
+    let leastThreshold = 1;
+    if (this.isSource) {
+      if (settings.flag(CoreSetting.DataMaxT)) this.clamp(CoreSetting.DataMaxT, SHORTEST_TRAINING_INTERVAL);
+      if (settings.flag(CoreSetting.BurstMode))
+        leastThreshold = min(settings.int(CoreSetting.BurstLen), LONG_BURST_CREDITS);
+      else this.clamp(CoreSetting.BurstLen, 1, LONG_BURST_CREDITS);
     }
-    const assert = min(applied.at(CoreSetting.AfThresAssert), HIGHEST_THRESHOLD);
-    applied.put(CoreSetting.AfThresAssert, assert);
-    applied.put(
-      CoreSetting.AfThresNegate,
-      min(max(applied.at(CoreSetting.AfThresNegate), assert), HIGHEST_THRESHOLD),
-    );
+    this.clamp(CoreSetting.AfThresAssert, leastThreshold, HIGHEST_THRESHOLD);
+    this.clamp(CoreSetting.AfThresNegate, settings.int(CoreSetting.AfThresAssert), HIGHEST_THRESHOLD);
     this.parametersChanged = false;
-    return this.settings;
+    return settings;
   }
 
   isCalendar(address: i32): bool {
@@ -160,6 +164,10 @@ export class Registers {
     if (address >= CONFIGURATION_SPACE) this.storeFields(address, word);
     else for (let lane = 0; lane < 4; lane++) this.storeByte(address + lane, (word >> (lane << 3)) & 0xff);
     return 0;
+  }
+
+  private clamp(slot: i32, least: i32, most: i32 = i32.MAX_VALUE): void {
+    this.applied.put(slot, f64(min(max(this.settings.int(slot), least), most)));
   }
 
   private get fieldCount(): i32 {

@@ -9,6 +9,7 @@ import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Phy } from '../phy/phy';
 import { Sink } from '../sink/sink';
+import { SinkState } from '../sink/sync';
 import { WordSink } from '../sink/word-sink';
 import { Calendar } from '../status/calendar';
 import { StatusSender } from '../status/sender';
@@ -71,17 +72,21 @@ export class SinkCore {
     const registers = this.axi.registers;
     const running = pins.high(Pin.ResetN);
     this.axi.sense();
-    if (!running && registers.parametersChanged) {
+    if (registers.parametersChanged) {
       sink.configure(registers.takeParameters());
       registers.calendarChanged = true;
     }
     if (registers.calendarChanged) this.sender.calendar.configure(registers.takeCalendar());
     const phy = this.phy;
-    if (phy && !running) phy.reset();
-    const locked = (phy ? phy.isAligned : true) && pins.high(Pin.ClocksReady) && pins.high(Pin.IdelayReady);
+    const ready = pins.high(Pin.ClocksReady) && pins.high(Pin.IdelayReady);
+    if (phy && !(running && ready)) phy.reset();
     // A FIFO in reset must not keep the burst that lost alignment would close.
     sink.holdFifoInReset(!pins.high(Pin.FifoResetN));
-    sink.control(running, pins.high(Pin.Enable), locked);
+    sink.control(running, pins.high(Pin.Enable), ready && (phy ? phy.isAligned : true));
+    if (sink.sync.state === SinkState.Reset) {
+      this.delay.clear();
+      pins.put(Pin.Stat, Status.Framing);
+    }
     if (!running || pins.high(Pin.Dip2ErrRequest)) this.sender.dip2ErrorRequested = running;
   }
 
@@ -120,7 +125,7 @@ export class SinkCore {
   private showFlags(now: i64): void {
     const pins = this.pins;
     const sink = this.sink;
-    const active = pins.high(Pin.ResetN) && pins.high(Pin.Enable);
+    const active = sink.sync.state !== SinkState.Reset;
     for (let kind = 0; kind < VIOLATION_KINDS; kind++) {
       const count = counters.at(Counter.SopSpacing + kind);
       if (count === this.violationsSeen.at(kind)) continue;

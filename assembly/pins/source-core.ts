@@ -51,17 +51,20 @@ export class SourceCore {
     const registers = this.axi.registers;
     const running = pins.high(Pin.ResetN);
     this.axi.sense();
-    if (registers.calendarChanged) this.receiver.calendar.configure(registers.takeCalendar());
-    if (!running && registers.parametersChanged) {
-      source.configure(registers.takeParameters());
-      this.receiver.configure(registers.settings);
-    }
     const receiving = running && pins.high(Pin.Enable);
     if (receiving !== this.receiving) this.receiver.setEnabled(receiving, this.now);
     this.receiving = receiving;
+    if (!receiving) this.delay.clear();
     source.inReset = !running;
     if (!running) source.reset();
     else if (!pins.high(Pin.FifoResetN)) source.resetFifo();
+    if (registers.calendarChanged) this.receiver.calendar.configure(registers.takeCalendar());
+    // An AXI reset changes the parameters of a running core, and a burst can end only between two credits.
+    if (registers.parametersChanged && source.segmenter.isBetweenCredits) {
+      if (source.segmenter.piece) source.segmenter.interrupt(this.now);
+      source.configure(registers.takeParameters());
+      this.receiver.configure(registers.settings);
+    }
     source.framer.idleRequest = pins.high(Pin.IdleRequest);
     source.framer.trainer.setRequest(pins.high(Pin.TrainingRequest));
   }
@@ -100,7 +103,10 @@ export class SourceCore {
     const pins = this.pins;
     const dip2Errors = counters.at(Counter.Dip2Errors);
     const frameErrors = counters.at(Counter.FrameErrors);
-    const symbol = this.delay.shift(pins.value(Pin.Stat), this.receiver.delayClocks);
+    const symbol = this.delay.shift(
+      this.receiving ? pins.value(Pin.Stat) : Status.Framing,
+      this.receiver.delayClocks,
+    );
     const channel = this.receiver.take(symbol, now);
     pins.drive(Pin.Dip2Err, counters.at(Counter.Dip2Errors) > dip2Errors);
     pins.drive(Pin.StatFrameErr, counters.at(Counter.FrameErrors) > frameErrors);

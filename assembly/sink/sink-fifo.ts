@@ -49,7 +49,7 @@ export class SinkFifo {
 
   configure(settings: Settings): void {
     this.fullLevel = FIFO_LOCATIONS - settings.int(CoreSetting.AfThresAssert);
-    this.clearLevel = FIFO_LOCATIONS - settings.int(CoreSetting.AfThresNegate);
+    this.clearLevel = min(FIFO_LOCATIONS - settings.int(CoreSetting.AfThresNegate), this.fullLevel - 1);
     this.partialBursts = settings.flag(CoreSetting.PartialBurst);
   }
 

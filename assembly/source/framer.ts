@@ -65,7 +65,7 @@ export class Framer {
   }
 
   configure(settings: Settings): void {
-    this.trainer.configure(settings.int(CoreSetting.DataMaxT), settings.int(CoreSetting.AlphaData));
+    this.trainer.configure(settings.int(CoreSetting.DataMaxT), settings.int(CoreSetting.AlphaData), this.now);
   }
 
   @inline get isEmpty(): bool {

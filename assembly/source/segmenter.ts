@@ -7,7 +7,7 @@ import { BusTimes, Piece, UNREAD_TIMES } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 
 /** A complete burst this long might not fit the FIFO, so it starts when the FIFO is about half full. */
-const LONG_BURST_CREDITS = 256;
+export const LONG_BURST_CREDITS = 256;
 const FIRST_LINK_BYTES = 240 * CREDIT_BYTES;
 const LATER_LINK_BYTES = 16 * CREDIT_BYTES;
 
@@ -35,7 +35,8 @@ export class Segmenter {
   configure(burstLen: i32, burstMode: i32): void {
     this.burstBytes = burstLen * CREDIT_BYTES;
     this.capacity = this.burstBytes;
-    this.chains = (burstMode === 1 && burstLen >= LONG_BURST_CREDITS) || burstLen > LONG_BURST_CREDITS;
+    this.chains = burstMode === 1 && burstLen >= LONG_BURST_CREDITS;
+    this.chainLeft = 0;
     this.closesOnPause = burstMode === 0;
   }
 

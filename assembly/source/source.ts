@@ -42,6 +42,8 @@ export class Source {
   /** The levels at which TREADY falls, and rises again. */
   private fullLevel: i32;
   private resumeLevel: i32;
+  /** The highest `fullLevel` so far. An AXI reset can bring it back while the FIFO holds data. */
+  private deepestLevel: i32;
   almostFull: bool;
   /** Reset_n is low. */
   inReset: bool;
@@ -60,17 +62,18 @@ export class Source {
     source.segmenter = Segmenter.create(source.fifo);
     source.framer = Framer.create(source.fifo, block);
     source.configure(settings);
+    source.reset();
     source.framer.trainer.setOutOfFrame(true);
     return source;
   }
 
-  /** Takes the static parameters, and leaves the core as Reset_n does. */
+  /** Takes the static parameters. No piece may be open. */
   configure(settings: Settings): void {
     this.fullLevel = FIFO_LOCATIONS - settings.int(CoreSetting.AfThresAssert);
     this.resumeLevel = min(FIFO_LOCATIONS - settings.int(CoreSetting.AfThresNegate), this.fullLevel - 1);
     this.segmenter.configure(settings.int(CoreSetting.BurstLen), settings.int(CoreSetting.BurstMode));
     this.framer.configure(settings);
-    this.reset();
+    this.deepestLevel = max(this.deepestLevel, this.fullLevel);
   }
 
   reset(): void {
@@ -79,7 +82,7 @@ export class Source {
   }
 
   resetFifo(): void {
-    this.fifo.reset(this.fullLevel + 2);
+    this.fifo.reset(this.deepestLevel + 2);
     this.segmenter.reset();
     this.framer.abandonPieces();
     this.almostFull = false;
@@ -182,13 +185,14 @@ export class Source {
   writeBeat(edge: i64, channel: i32, signals: i32, times: BusTimes | null, data: usize, keep: u32): void {
     let bytes = 1 << this.beatShift;
     let flags = signals;
-    let illegal = keep !== (1 << bytes) - 1;
+    let badPad = false;
     if (signals & (Flag.Eop | Flag.Abort)) {
       bytes = 32 - clz(keep | 1);
-      illegal = (bytes & 1) !== 0 && load<u8>(data + bytes) !== 0;
+      badPad = (bytes & 1) !== 0 && load<u8>(data + bytes) !== 0;
       if (!(signals & Flag.Eop)) flags = (signals & Flag.Sop) | Flag.Eop | Flag.Dip4Err;
     }
-    if (illegal) events.raise(Event.PatternError, Counter.PatternErrors, this.clock.cycleOf(edge));
+    if (badPad || keep !== (1 << bytes) - 1)
+      events.raise(Event.PatternError, Counter.PatternErrors, this.clock.cycleOf(edge));
     this.write(edge, channel, flags, times, data, 0, bytes);
   }
 

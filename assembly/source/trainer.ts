@@ -24,9 +24,10 @@ export class Trainer {
   private interval: i32;
   private alpha: i32;
 
-  configure(dataMaxT: i32, alphaData: i32): void {
+  configure(dataMaxT: i32, alphaData: i32, now: i64): void {
     this.interval = alphaData > 0 ? dataMaxT : 0;
     this.alpha = alphaData;
+    this.startInterval(now);
   }
 
   /** The cycles of a periodic sequence, with the idle word before it. */
@@ -97,6 +98,10 @@ export class Trainer {
 
   private finish(now: i64): void {
     this.active = false;
+    this.startInterval(now);
+  }
+
+  private startInterval(now: i64): void {
     this.dueAt = this.interval > 0 ? now + this.interval : NEVER;
     this.plan();
   }

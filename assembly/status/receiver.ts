@@ -118,7 +118,7 @@ export class StatusReceiver {
   /** Moves past a status slot. */
   @inline private pass(symbol: u32): void {
     this.sum = Dip2.add(this.sum, symbol);
-    this.entry = this.entry + 1 === this.calendar.length ? 0 : this.entry + 1;
+    this.entry = this.entry + 1 >= this.calendar.length ? 0 : this.entry + 1;
     this.position++;
   }
 

@@ -67,7 +67,7 @@ export class StatusSender {
     const stored: u32 = this.memory.at(calendar.channels.at(entry));
     const symbol: u32 = this.mode === SenderMode.Satisfied ? Status.Satisfied : stored;
     this.sum = Dip2.add(this.sum, symbol);
-    this.entry = entry + 1 === calendar.length ? 0 : entry + 1;
+    this.entry = entry + 1 >= calendar.length ? 0 : entry + 1;
     this.position = position + 1;
     return symbol;
   }

@@ -36,6 +36,8 @@ export class StatusBus {
   private slept: i64;
   /** The receiver's edge from which everything repeats. */
   private steadyFrom: i64;
+  /** The receiver's edge that brings the first symbol to have come since the Source's reset. */
+  private heardFrom: i64;
   sender: StatusSender;
   receiver: StatusReceiver;
   changes: StatusChanges;
@@ -119,6 +121,21 @@ export class StatusBus {
   setSenderMode(mode: SenderMode, now: i64): void {
     this.wake(now);
     this.sender.mode = mode;
+  }
+
+  /** The Sink's Reset_n falls, which empties its pipeline and cancels a DIP-2 error request. */
+  resetSender(now: i64): void {
+    this.wake(now);
+    this.sender.dip2ErrorRequested = false;
+    for (let i = 0; i < SENDER_DELAY_CLOCKS; i++)
+      this.ring.put(this.indexOf(this.made + i), u8(Status.Framing));
+  }
+
+  /** The Source's Reset_n rises, with nothing in its pipeline. */
+  releaseReceiver(now: i64): void {
+    this.wake(now);
+    this.receiver.setEnabled(true, now);
+    this.heardFrom = this.edgeAt(now) + this.receiver.delayClocks;
   }
 
   /** The symbol that was on the lines in the cycle before `now`. */
@@ -212,7 +229,7 @@ export class StatusBus {
       );
       edge += count;
       index += count;
-      const symbol: u32 = ring.at(index);
+      const symbol: u32 = edge < this.heardFrom ? Status.Framing : ring.at(index);
       const outcome = receiver.take(symbol, edge << shift);
       if (outcome >= 0) {
         if (receiver.statusChanged) this.changes.push(edge << shift, outcome, symbol);

@@ -56,6 +56,12 @@ export function monitorTakeWord(monitor: WordSink, word: u32, enabled: bool, ali
   return monitor.sink.fifo.ring.hasClosed;
 }
 
+/** Spends a cycle in reset, in place of taking a word. */
+export function monitorReset(monitor: WordSink): void {
+  monitor.sink.control(false, true, true);
+  monitor.take(0);
+}
+
 export function monitorPiece(monitor: WordSink, field: PieceField): f64 {
   const piece = monitor.sink.fifo.oldest;
   if (field === PieceField.Channel) return f64(piece.channel);

@@ -3,7 +3,10 @@ import { AlignPhase, LANES, PhyReading, TAPS } from '../../assembly/abi/phy.js';
 import { InputError } from '../errors.js';
 import type { Phy } from '../kernel/phy.js';
 
-const TAP_BITS = Math.log2(TAPS);
+function requireLane(lane: number): number {
+  if (Number.isInteger(lane) && lane >= 0 && lane < LANES) return lane;
+  throw new InputError(`lane ${lane} does not exist; allowed: 0 to ${LANES - 1}, which is Ctl`);
+}
 
 /** Inputs act from the next cycle. A method stands for a pulse of one clock. */
 export class DpaPorts {
@@ -85,14 +88,21 @@ export class DpaPorts {
   }
 
   tap(lane: number): number {
-    if (Number.isInteger(lane) && lane >= 0 && lane < LANES) return this.#phy.read(PhyReading.Tap, lane);
-    throw new InputError(`lane ${lane} does not exist; allowed: 0 to ${LANES - 1}, which is Ctl`);
+    return this.#phy.read(PhyReading.Tap, requireLane(lane));
   }
 
   /** What status monitoring puts on SnkBusErrStat: the phase above a lane's tap. Null once alignment is complete. */
   monitor(lane: number): number | null {
-    const status = (this.#phy.read(PhyReading.Phase) << TAP_BITS) | this.tap(lane);
-    return this.phaseAlignComplete ? null : status;
+    return this.#phy.status(requireLane(lane));
+  }
+
+  /** The lane whose `monitor` value a Sink's SnkBusErrStat carries during a search. Null turns status monitoring off. */
+  get monitoredLane(): number | null {
+    return this.#phy.monitoredLane;
+  }
+
+  set monitoredLane(lane: number | null) {
+    this.#phy.monitoredLane = lane === null ? null : requireLane(lane);
   }
 
   /** A search or a diagnostic scan is under way. */

@@ -1,4 +1,5 @@
 import { Edge, Pin } from '../../assembly/abi/pins.js';
+import type { Core } from '../kernel/core.js';
 import type { ScenarioOptions } from '../scenario/index.js';
 import type { SinkBeat } from './beat.js';
 import { requireBits } from './checks.js';
@@ -31,7 +32,10 @@ const SIGNALS = {
   SnkDIP2ErrRequest: bit('in', Pin.Dip2ErrRequest),
   SnkOof: bit('out', Pin.OutOfFrame),
   SnkBusErr: bit('out', Pin.BusErr),
-  SnkBusErrStat: bus('out', Pin.BusErrStat),
+  SnkBusErrStat: {
+    ...bus('out', Pin.BusErrStat),
+    read: ({ phy, pins }: Core) => phy?.monitoredStatus ?? (pins[Pin.BusErrStat] as number),
+  },
   SnkTrainValid: bit('out', Pin.TrainValid),
 
   M_AXIS_SNKFF_ARESETN: bit('in', Pin.FifoResetN),

@@ -1,9 +1,10 @@
 // The one place where bytes become text. Readers see no byte-order mark, and only "\n" as a line end.
 
 import { isUtf8 } from 'node:buffer';
+import { readFileSync, statSync } from 'node:fs';
 import { InputError } from '../errors.js';
 import { type ByteOptions, inputName, peekBytes, readBytes } from './byte-source.js';
-import { lineError } from './file-errors.js';
+import { fileError, lineError } from './file-errors.js';
 
 export const MAX_TEXT_BYTES = 4 * 2 ** 20;
 export const MAX_LINE_CHARACTERS = 4 * 2 ** 20;
@@ -26,10 +27,29 @@ export async function readText(path: string, maxBytes: number = MAX_TEXT_BYTES):
   let size = 0;
   for await (const chunk of readBytes(path)) {
     size += chunk.length;
-    if (size > maxBytes) throw new InputError(`${name}: too large; the limit is ${maxBytes} bytes`);
+    requireSize(size, maxBytes, name);
     parts.push(Buffer.from(chunk));
   }
-  const bytes = Buffer.concat(parts);
+  return decodeText(Buffer.concat(parts), name);
+}
+
+/** As `readText`, for a caller that cannot wait. It reads only plain files. */
+export function readTextSync(path: string): string {
+  try {
+    const status = statSync(path);
+    if (!status.isFile()) throw new InputError(`${path}: is not a plain file`);
+    requireSize(status.size, MAX_TEXT_BYTES, path);
+    return decodeText(readFileSync(path), path);
+  } catch (error) {
+    throw fileError('read', path, error);
+  }
+}
+
+function requireSize(size: number, maxBytes: number, name: string): void {
+  if (size > maxBytes) throw new InputError(`${name}: too large; the limit is ${maxBytes} bytes`);
+}
+
+function decodeText(bytes: Uint8Array, name: string): string {
   const encoding = detectEncoding(bytes);
   const isLegacy = encoding === 'utf-8' && !isUtf8(bytes);
   const decoder = new TextDecoder(isLegacy ? 'windows-1252' : encoding);

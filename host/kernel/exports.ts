@@ -57,6 +57,7 @@ interface TestBenchExports {
   stimulusNextStatus(sender: number, inFrame: number, spoilDip2: number): number;
   monitorCreateData(settings: number): number;
   monitorTakeWord(monitor: number, word: number, enabled: number, aligned: number): number;
+  monitorReset(monitor: number): void;
   monitorPiece(monitor: number, field: number): number;
   monitorReleasePiece(monitor: number): void;
   monitorCreateStatus(settings: number): number;

@@ -1,6 +1,7 @@
 // The lane model's settings and readings. docs/alignment.md gives their meaning.
 import {
   AlignFailure,
+  AlignPhase,
   DIVIDED_CLOCK_CYCLES,
   LANES,
   PhyReading,
@@ -15,6 +16,8 @@ import { namesOf } from './names.js';
 
 /** Steps of a static clock's phase in one bit time. */
 export const CLOCK_PHASES = 128;
+
+const TAP_BITS = Math.log2(TAPS);
 
 export type AlignmentFailure = Uncapitalize<Exclude<keyof typeof AlignFailure, 'None'>>;
 
@@ -58,6 +61,8 @@ function encodePhy(config: PhyConfig, seed: number): number[] {
 /** A Sink's input stage in a kernel. */
 export class Phy {
   readonly address: number;
+  /** The lane whose tap SnkBusErrStat shows, or null without status monitoring. */
+  monitoredLane: number | null = 0;
 
   constructor(
     private readonly kernel: Kernel,
@@ -70,6 +75,18 @@ export class Phy {
 
   read(reading: PhyReading, lane = 0): number {
     return this.kernel.call.phyRead(this.address, reading, lane, this.now());
+  }
+
+  /** The phase of the search above a lane's tap. Null once alignment is complete. */
+  status(lane: number): number | null {
+    if (this.read(PhyReading.Complete)) return null;
+    return (this.read(PhyReading.Phase) << TAP_BITS) | this.read(PhyReading.Tap, lane);
+  }
+
+  /** What takes the place of SnkBusErrStat during a search. Null at other times. */
+  get monitoredStatus(): number | null {
+    const lane = this.monitoredLane;
+    return lane === null || this.read(PhyReading.Phase) === AlignPhase.Idle ? null : this.status(lane);
   }
 
   setRequest(level: boolean): void {

@@ -36,6 +36,7 @@ export class DataMonitor {
   readonly tDat: BusDecoder;
   /** Enough training has come on TDat for status to be sent. */
   isTrained: boolean;
+  private readonly needsTraining: boolean;
   private lastPayloadAt = 0;
   private readonly partial = new Map<number, number[]>();
   private readonly fullBurstBytes: number;
@@ -48,7 +49,8 @@ export class DataMonitor {
     private readonly log: MessageLog,
   ) {
     this.scoreboard = new Scoreboard(sink.width / 8, log);
-    this.isTrained = dataNumTrainSeq === 0;
+    this.needsTraining = dataNumTrainSeq > 0;
+    this.isTrained = !this.needsTraining;
     this.fullBurstBytes = source.burstLen * CREDIT_BYTES;
     // With the design's own settings, it drops what the design must drop while out of frame.
     this.rDat = new BusDecoder(kernel, sink, {
@@ -63,6 +65,14 @@ export class DataMonitor {
       onPiece: (piece) => this.received(piece),
       onEvent: (event) => this.judge(event),
     });
+  }
+
+  /** A cycle passes with Reset_n low. */
+  reset(): void {
+    for (const part of [this.rDat, this.tDat, this.scoreboard]) part.reset();
+    this.partial.clear();
+    this.unfinished = undefined;
+    this.isTrained = !this.needsTraining;
   }
 
   private sent(piece: Piece): void {

@@ -32,6 +32,12 @@ export class BusDecoder {
     this.address = kernel.call.monitorCreateData(kernel.store(encodeSink({ ...sink, ...neverFull })));
   }
 
+  /** A cycle passes with Reset_n low: the burst under way is dropped, and frame is lost. */
+  reset(): void {
+    this.kernel.call.monitorReset(this.address);
+    for (const event of takeEvents(this.kernel)) this.listener.onEvent(event);
+  }
+
   take(word: number, enabled = true, aligned = true): void {
     const { kernel, address, listener } = this;
     const hasPiece = kernel.call.monitorTakeWord(address, word, Number(enabled), Number(aligned));

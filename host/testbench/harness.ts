@@ -15,6 +15,8 @@ import { TrainingMonitor } from './training-monitor.js';
 
 /** Levels that a test case may change at any time. */
 export interface BenchSignals {
+  /** Reset_n of both cores: they are in reset while it is false. */
+  resetN: boolean;
   snkEn: boolean;
   srcEn: boolean;
   idleRequest: boolean;
@@ -33,6 +35,7 @@ export type Tamper = Partial<
 >;
 
 export const RESTING_SIGNALS: Readonly<BenchSignals> = {
+  resetN: true,
   snkEn: true,
   srcEn: true,
   idleRequest: false,
@@ -57,13 +60,16 @@ export class Harness {
   readonly status: StatusLoop;
   readonly dpa: DpaPorts | undefined;
   now = 0;
+  /** The start-up sequence has run since the last reset. */
+  isStarted = false;
+  private wasInReset = false;
   private pins = 0;
   private readonly training: TrainingMonitor;
   private readonly design: number;
   private readonly statusCycles: number;
   private overflowedAt = -Infinity;
 
-  constructor(settings: BenchSettings) {
+  constructor(private readonly settings: BenchSettings) {
     const { kernel, log } = this;
     const { config } = settings;
     const phy = config.phy && new Phy(kernel, config.phy, config.seed, () => this.now);
@@ -81,19 +87,28 @@ export class Harness {
   }
 
   drive(rDat: number): void {
-    const { kernel, signals, data, status, now } = this;
+    const { kernel, settings, signals, data, status, now } = this;
     const isStatusEdge = now % this.statusCycles === 0;
     const tStat = isStatusEdge
       ? this.carry('tStat', status.nextTStat(data.isTrained, signals.dip2Request)) & DesignPin.RStat
       : Status.Framing;
-    const sent = kernel.call.designTick(this.design, this.carry('rDat', rDat), tStat, this.inputs());
+    const lines = this.carry('rDat', rDat ^ settings.rDatInvertMask);
+    if (this.wasInReset && signals.resetN) this.realign();
+    this.wasInReset = !signals.resetN;
+    const sent = kernel.call.designTick(this.design, lines, tStat, this.inputs());
     this.pins = kernel.call.designPins(this.design);
     this.noteEvents();
 
-    const tDat = this.carry('tDat', sent);
-    data.rDat.take(rDat, signals.snkEn, this.dpa?.phaseAlignComplete);
-    data.tDat.take(tDat);
-    this.training.take(tDat, signals, this.shows(DesignPin.SrcInFrame), now);
+    const tDat = this.carry('tDat', sent) ^ settings.tDatInvertMask;
+    if (this.wasInReset) {
+      this.isStarted = false;
+      data.reset();
+      this.training.reset();
+    } else {
+      data.rDat.take(rDat, signals.snkEn, this.dpa?.phaseAlignComplete);
+      data.tDat.take(tDat);
+      this.training.take(tDat, signals, this.shows(DesignPin.SrcInFrame), now);
+    }
     status.watch(this.pins, signals.snkDip2ErrRequest, now);
     if (isStatusEdge) {
       const rStat = this.carry('rStat', this.pins & DesignPin.RStat) & DesignPin.RStat;
@@ -102,13 +117,22 @@ export class Harness {
     this.now++;
   }
 
+  /** A reset undoes the alignment, so the bench requests another, unless the test case holds the request itself. */
+  private realign(): void {
+    const { dpa } = this;
+    if (!dpa || dpa.phaseAlignRequest) return;
+    dpa.phaseAlignRequest = true;
+    dpa.phaseAlignRequest = false;
+  }
+
   private carry(bus: keyof Tamper, value: number): number {
     return (this.tamper[bus]?.(value, this.now) ?? value) & ALL_DATA_LINES;
   }
 
   private inputs(): number {
-    const { snkEn, srcEn, idleRequest, trainingRequest, snkDip2ErrRequest } = this.signals;
+    const { resetN, snkEn, srcEn, idleRequest, trainingRequest, snkDip2ErrRequest } = this.signals;
     return (
+      (resetN ? DesignInput.ResetN : 0) |
       (snkEn ? DesignInput.SnkEn : 0) |
       (srcEn ? DesignInput.SrcEn : 0) |
       (idleRequest ? DesignInput.IdleRequest : 0) |

@@ -4,6 +4,7 @@ import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { parseScenario, resolvePair, type ScenarioOptions, SettingError } from '../scenario/index.js';
 import { whole, yesOrNo } from '../scenario/schema/fields.js';
+import { ALL_DATA_LINES } from '../scenario/schema/limits.js';
 
 const DATA_TYPES = 'allowed: incremental, random, or a Uint8Array that is not empty';
 
@@ -23,6 +24,10 @@ export interface TestBenchOptions {
   randomSeed?: number;
   /** Training patterns on TDat before TStat carries status. By default 3. */
   dataNumTrainSeq?: number;
+  /** Lines that the board inverts on the way to the Sink, with Ctl in bit 16. By default the Sink's `invertMask`. */
+  rDatInvertMask?: number;
+  /** Lines that the board inverts on the way from the Source. By default the Source's `invertMask`. */
+  tDatInvertMask?: number;
 }
 
 const schema = z.strictObject({
@@ -37,9 +42,15 @@ const schema = z.strictObject({
     .default('random'),
   randomSeed: whole(0, 2 ** 32 - 1).default(5431),
   dataNumTrainSeq: whole(0, 255).default(3),
+  rDatInvertMask: whole(0, ALL_DATA_LINES).optional(),
+  tDatInvertMask: whole(0, ALL_DATA_LINES).optional(),
 });
 
-export type BenchSettings = Omit<z.output<typeof schema>, 'design'> & { config: LinkConfig };
+export type BenchSettings = Omit<z.output<typeof schema>, 'design'> & {
+  config: LinkConfig;
+  rDatInvertMask: number;
+  tDatInvertMask: number;
+};
 
 function resolveDesign(design: unknown): LinkConfig {
   const { config } = resolvePair(parseScenario(design, { 'link.topology': 'loopback' }));
@@ -52,7 +63,11 @@ function resolveDesign(design: unknown): LinkConfig {
 
 export function resolveOptions(options: TestBenchOptions): BenchSettings {
   const { data, error } = schema.safeParse(options);
-  if (data) return { ...data, config: resolveDesign(data.design) };
+  if (data) {
+    const config = resolveDesign(data.design);
+    const { rDatInvertMask = config.sink.invertMask, tDatInvertMask = config.source.invertMask } = data;
+    return { ...data, config, rDatInvertMask, tDatInvertMask };
+  }
   const [issue] = error.issues;
   const allowed = `allowed: ${Object.keys(schema.shape).join(', ')}`;
   if (issue?.code === 'unrecognized_keys')

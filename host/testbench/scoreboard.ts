@@ -55,6 +55,13 @@ export class Scoreboard {
     return this.expected.length - this.next;
   }
 
+  /** The design has been reset, so nothing that it held will come out. */
+  reset(): void {
+    [this.expected, this.next, this.isLost] = [[], 0, false];
+    this.damaged.clear();
+    this.open = { channel: -1, bytes: 0 };
+  }
+
   /** Takes a piece from RDat, and repairs it as the design must. */
   expect(piece: Piece): void {
     const { channel, flags, data } = piece;

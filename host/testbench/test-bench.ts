@@ -43,7 +43,6 @@ export class TestBench {
   readonly #payload: Payload;
   /** Cycles after which waiting is in vain. */
   readonly #patience: number;
-  #isStarted = false;
 
   constructor(options: TestBenchOptions = {}) {
     this.#settings = resolveOptions(options);
@@ -100,7 +99,7 @@ export class TestBench {
   /** Requests alignment, and trains until both cores are in frame and status has come round. */
   start(): this {
     const { dpa, status } = this.#harness;
-    this.#isStarted = true;
+    this.#harness.isStarted = true;
     if (dpa && !dpa.phaseAlignComplete) {
       dpa.phaseAlignRequest = true;
       this.sendIdles(2 * DIVIDED_CLOCK_CYCLES);
@@ -112,7 +111,7 @@ export class TestBench {
     return this;
   }
 
-  /** Lowers the request signals, enables both cores and takes every `tamper` function off. */
+  /** Lowers the request signals, enables both cores, raises Reset_n and takes every `tamper` function off. */
   reset(): void {
     Object.assign(this.signals, RESTING_SIGNALS);
     for (const bus of Object.keys(this.tamper) as (keyof Tamper)[]) this.tamper[bus] = undefined;
@@ -150,9 +149,9 @@ export class TestBench {
     this.#stimulus.train(patterns);
   }
 
-  /** Two packets whose SOPs are too close. The second is left open if its `eop` is false. */
+  /** Two packets whose SOPs are too close. The first may have no bytes, and the second is left open if its `eop` is false. */
   sopSpacing(first: ClosePacket, second: ClosePacket & { eop?: boolean }, idles = 0): void {
-    const length = checkBurst(first.channel, first.bytes, 2 * MOST_WORDS_BETWEEN_CLOSE_SOPS);
+    const length = checkBurst(first.channel, first.bytes, 2 * MOST_WORDS_BETWEEN_CLOSE_SOPS, 0);
     checkBurst(second.channel, second.bytes, MAX_BURST_BYTES);
     checkWhole('idles', idles, 0, MOST_WORDS_BETWEEN_CLOSE_SOPS - Math.ceil(length / 2));
     const send = ({ channel, bytes, err = false }: ClosePacket, eop: boolean): void =>
@@ -211,7 +210,7 @@ export class TestBench {
   }
 
   #makeReady(sop: boolean): void {
-    if (!this.#isStarted) this.start();
+    if (!this.#harness.isStarted) this.start();
     this.#stimulus.prepare(sop);
     this.#await('the Sink', () => this.snkInFrame);
   }
@@ -230,9 +229,9 @@ export class TestBench {
 }
 
 /** Returns the length. */
-function checkBurst(channel: number, bytes: number | Uint8Array, mostBytes: number): number {
+function checkBurst(channel: number, bytes: number | Uint8Array, mostBytes: number, leastBytes = 1): number {
   const length = bytes instanceof Uint8Array ? bytes.length : bytes;
   checkWhole('channel', channel, 0, MAX_CHANNELS - 1);
-  checkWhole('the number of bytes', length, 1, mostBytes);
+  checkWhole('the number of bytes', length, leastBytes, mostBytes);
   return length;
 }

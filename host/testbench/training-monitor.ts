@@ -33,6 +33,12 @@ export class TrainingMonitor {
     this.graceCycles = source.burstLen * CREDIT_WORDS + TRAINING_WORDS;
   }
 
+  /** A cycle passes with Reset_n low. */
+  reset(): void {
+    this.dueBy = this.requestedBy = Infinity;
+    this.controlWords = 0;
+  }
+
   take(word: number, { idleRequest, trainingRequest }: SourceLevels, inFrame: boolean, now: number): void {
     const { dataMaxT, alphaData } = this.source;
     if (!inFrame) this.outOfFrameAt = now;

@@ -184,6 +184,50 @@ test.each([0, 0xffffffff])('registers full of %i do not break either core', (fil
   expect(sink.step(source.step(300)).beats).toMatchObject([{ tdata: 0x0201n, tid: 1 }]);
 });
 
+test.each([
+  ['DataMaxT 5', [[0x30c, 0x10005]], { dataMaxT: 16, alphaData: 1 }],
+  [
+    'SrcBurstLen 1023 in mode 0',
+    [
+      [0x308, 0x10001],
+      [0x310, 0x003ff],
+    ],
+    { burstLen: 256, burstMode: 0 },
+  ],
+  [
+    'AFThresAssert 1 in mode 1',
+    [
+      [0x308, 0x10001],
+      [0x310, 0x10040],
+    ],
+    { burstLen: 64, afThresAssert: 64 },
+  ],
+  [
+    'AFThresAssert 1 and long bursts',
+    [
+      [0x308, 0x10001],
+      [0x310, 0x103ff],
+    ],
+    { burstLen: 1023, afThresAssert: 256 },
+  ],
+])('a Source with %s acts as one with the nearest value in range', (_, registers, nearest) => {
+  const play = (settings, writes) => {
+    const source = new Source({ source: settings });
+    Object.assign(source, { SrcEn: false, Reset_n: false });
+    for (const [address, data] of writes) source.write(address, data);
+    expect(writes.map(([address]) => [address, source.read(address)])).toEqual(writes);
+    Object.assign(source, { SrcEn: true, Reset_n: true, SrcOofOverride: true, IdleRequest: true });
+    source.send(1, bytes(9000));
+    const idling = source.step(3500).join();
+    const beatsLeft = source.queuedBeats;
+    source.IdleRequest = false;
+    return [idling, beatsLeft, source.step(6000).join()];
+  };
+  const afThresAssert = nearest.afThresAssert ?? 1;
+  const thresholds = nearest.burstLen ? { afThresAssert, afThresNegate: afThresAssert } : {};
+  expect(play({}, registers)).toEqual(play({ ...nearest, ...thresholds }, []));
+});
+
 test('transparent mode has no status memory', () => {
   const source = new Source({ source: { statusMode: 'transparent' } });
   expect(() => source.write(0x200, 0)).toThrow(/nothing at that address/);

@@ -272,6 +272,19 @@ describe.each(WIDTHS)('at %i bits', (width) => {
     expect([readLocations(3), readLocations(1)]).toEqual([false, true]);
   });
 
+  test('with equal thresholds, almost-full stays asserted until a location has been read', () => {
+    const sink = running({ afThresAssert: 500, afThresNegate: 500 });
+    sink.M_AXIS_SNKFF_TREADY = false;
+    fill(sink, 10);
+    sink.step(idles(200));
+    expect([sink.SNKFF_ALMOSTFULL_N, typesOf(sink)]).toEqual([false, ['almostFull']]);
+    sink.M_AXIS_SNKFF_TREADY = true;
+    for (let beat = 0; beat < 2; beat++) sink.stepUserClock();
+    sink.M_AXIS_SNKFF_TREADY = false;
+    sink.step(8);
+    expect(sink.SNKFF_ALMOSTFULL_N).toBe(true);
+  });
+
   test('the FIFO holds 510 locations, and then overflows', () => {
     const sink = running({ fifoAFMode: 2 });
     sink.M_AXIS_SNKFF_TREADY = false;

@@ -216,6 +216,16 @@ describe.each(WIDTHS)('at %i bits', (width) => {
     expect([pulses, send(source)]).toEqual([[true, false], seal(burst(1, [...bytes(size), 0xee, 0xff]))]);
   });
 
+  test.each([
+    [0b0000, [0x11]],
+    [0b1001, [0x11, 0, 0, 0]],
+  ])('a last beat with TKEEP %i raises SrcPatternErr', (tkeep, data) => {
+    const source = running();
+    source.push({ tid: 1, sop: true, tlast: true, tkeep, tdata: 0x11n });
+    source.stepUserClock();
+    expect([source.SrcPatternErr, send(source)]).toEqual([true, seal(burst(1, data))]);
+  });
+
   test('a pad byte that is not zero raises SrcPatternErr, and is sent as zero', () => {
     const source = running();
     source.push({ tid: 1, sop: true, tlast: true, tkeep: 1, tdata: 0x7701n });

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { TestBench } from '../../host/index.js';
+import { Sink, TestBench } from '../../host/index.js';
+import { training } from '../api/bus.js';
 
 const IDLE = 0x1000f;
 const STEP_CYCLES = 4 * (16 + 7);
@@ -57,6 +58,29 @@ test('the RAM shows each tap as the scan passes it, and status monitoring the ph
   expect([dpa.ramValid, dpa.ramAddr, dpa.ramData, dpa.monitor(16)]).toEqual([true, 4, 0x1ffff, (3 << 5) | 5]);
   bench.sendIdles(ATTEMPT_CYCLES);
   expect(dpa.monitor(16)).toBeNull();
+});
+
+test('SnkBusErrStat carries the phase and a tap during a search, with SnkBusErr low', () => {
+  const laneSkewPs = new Array(17).fill(0).with(5, 300);
+  const sink = new Sink({
+    sink: { alignment: 'dynamic', alignmentTestInterval: 16 },
+    faults: { laneSkewPs },
+  });
+  const words = training(400);
+  const shownAfter = (steps) => {
+    sink.step(words.slice(sink.now, steps * STEP_CYCLES));
+    return [sink.SnkBusErrStat, sink.SnkBusErr];
+  };
+  request(sink);
+  expect(shownAfter(5.5)).toEqual([(3 << 5) | 5, false]);
+  sink.dpa.monitoredLane = 5;
+  expect(shownAfter(40)).toEqual([(5 << 5) | sink.dpa.tap(5), false]);
+  expect(sink.dpa.tap(5)).not.toBe(sink.dpa.tap(0));
+  sink.dpa.monitoredLane = null;
+  expect(sink.SnkBusErrStat).toBe(0);
+  sink.dpa.monitoredLane = 16;
+  expect(shownAfter(65)).toEqual([0, false]);
+  expect(() => Object.assign(sink.dpa, { monitoredLane: 17 })).toThrow(/lane 17/);
 });
 
 test('the diagnostic scan finds the eyes while data flows', () => {

@@ -14,6 +14,10 @@ export class SymbolDelay {
     this.symbols = new Array(edges).fill(FRAMING);
   }
 
+  clear(): void {
+    this.symbols.fill(FRAMING);
+  }
+
   shift(symbol: number): number {
     this.symbols.push(symbol);
     return this.symbols.shift() as number;

@@ -67,7 +67,9 @@ export class SinkFifo {
 
   beforeWord(): void {
     const sampled = this.recorder.now % NEGATE_PERIOD === 0;
-    if (sampled && FIFO_LOCATIONS - this.used >= this.config.afThresNegate) this.negateAlmostFull();
+    const empty = FIFO_LOCATIONS - this.used;
+    if (sampled && empty >= this.config.afThresNegate && empty > this.config.afThresAssert)
+      this.negateAlmostFull();
   }
 
   /** Called in the cycle of the burst's first data word. */

@@ -63,6 +63,10 @@ export class ReferenceSink {
     const { deframer, fifo } = this;
     if (!this.resetN || !this.enable || !this.aligned) deframer.leaveFrame('reset');
     else if (deframer.state === 'reset') deframer.state = 'hunt';
+    if (deframer.state === 'reset') {
+      this.statusDelay.clear();
+      this.rStat = FRAMING;
+    }
     if (!this.resetN || !this.fifoResetN) fifo.clear();
     if (!this.aligned) fifo.endBurst(EOP.none, false);
     if (!this.fifoResetN && deframer.inFrame) deframer.state = 'syncWait';

@@ -101,7 +101,8 @@ export class SourceFifo {
   private writeLast(piece: SourcePiece, beat: Beat): void {
     const length = Math.max(1, 32 - Math.clz32(beat.keep));
     const odd = length % 2 === 1;
-    if (odd && beat.data[length] !== 0) this.recorder.raise('patternError');
+    if (beat.keep !== 2 ** length - 1 || (odd && beat.data[length] !== 0))
+      this.recorder.raise('patternError');
     for (let i = 0; i < length; i++) piece.bytes.push(beat.data[i]);
     if (beat.last && beat.err) piece.eop = EOP.abort;
     else piece.eop = odd ? EOP.odd : EOP.even;

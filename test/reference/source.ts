@@ -62,7 +62,10 @@ export class ReferenceSource {
   }
 
   applyPins(): void {
-    if (!this.resetN || !this.enable) this.receiver.hold();
+    if (!this.resetN || !this.enable) {
+      this.receiver.hold();
+      this.statusDelay.clear();
+    }
     if (!this.resetN || !this.fifoResetN) {
       this.fifo.clear();
       this.framer.abortPiece();
@@ -71,8 +74,7 @@ export class ReferenceSource {
   }
 
   statusEdge(tStat: number): void {
-    const symbol = this.statusDelay.shift(tStat);
-    this.receiver.take(this.resetN && this.enable ? symbol : FRAMING);
+    this.receiver.take(this.statusDelay.shift(this.resetN && this.enable ? tStat : FRAMING));
   }
 
   /** Returns whether the beat on offer was taken. */

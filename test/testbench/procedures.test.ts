@@ -77,6 +77,14 @@ test('SOPs that are too close on RDat leave the design properly spaced', () => {
   ]);
 });
 
+test('sopSpacing with no bytes in its first burst sends two SOP words in a row, and the second wins', () => {
+  const bench = new TestBench();
+  bench.sopSpacing({ channel: 1, bytes: 0 }, { channel: 2, bytes: 9 });
+  bench.finish();
+  expect(bench.messages.map(({ text }) => text).join()).toMatch(/two SOPs.*no data follows/);
+  expect(bench.packets.map(({ channel, data }) => [channel, data.length])).toEqual([[2, 9]]);
+});
+
 test('IdleRequest holds packets in the Source, and a DIP-4 error comes back as an abort', () => {
   const bench = new TestBench().start();
   Object.assign(bench.signals, { idleRequest: true, dip4Request: true });
