@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseScenario, resolvePair } from '../../host/scenario/index.js';
 import { clockRatio, weightedCalendar } from '../../host/scenario/resolve/ratios.js';
+import { scenarioWarnings } from '../../host/scenario/resolve/resolve.js';
 
 const configOf = (input, pair = 0, epoch = 0) => resolvePair(parseScenario(input), pair, epoch).config;
 
@@ -80,4 +81,12 @@ test('an outage forces every line of both buses high', () => {
     { at: 700_000, fault: { kind: 'force', bus: 'data', mask: 0x1ffff, value: 0x1ffff, cycles: 700 } },
     { at: 700_000, fault: { kind: 'force', bus: 'status', mask: 3, value: 3, cycles: 700 } },
   ]);
+});
+
+test.each([
+  [{ userClock: '312.5MHz' }, []],
+  [{ userClock: '313MHz' }, [/^link.userClock is 313 MHz.* 312.5 MHz/]],
+  [{ sink: { userClock: '400MHz' } }, [/^sink.userClock is 400 MHz/]],
+])('a user clock above the rating of the cores gets a warning: %j', (input, warnings) => {
+  expect(scenarioWarnings(parseScenario(input))).toEqual(warnings.map((text) => expect.stringMatching(text)));
 });

@@ -20,6 +20,8 @@ const SOURCE_NEGATE = 446;
 const SOURCE_HYSTERESIS = 64;
 const SINK_ASSERT = 128;
 const SINK_HYSTERESIS = 32;
+/** The guide's limit for the user interface, in its fastest device. */
+const FASTEST_USER_MHZ = 312.5;
 
 /** The most locations that can wait in the Source FIFO for the rest of their burst. */
 export function largestOpenPiece(burstLen: number): number {
@@ -68,6 +70,15 @@ function coreOf(scenario: Scenario, side: Side, rate: number, thresholds: Thresh
     statusCycles: scenario.sink.rsClkDiv === 0 ? 8 : 16,
     invertMask: core.invertMask,
   };
+}
+
+export function userClockWarnings(scenario: Scenario): string[] {
+  return (['source', 'sink'] as const).flatMap((side) => {
+    const clock = scenario[side].userClock;
+    const megahertz = parseFrequency(clock ?? scenario.link.userClock) / 1e6;
+    if (megahertz <= FASTEST_USER_MHZ) return [];
+    return `${clock ? side : 'link'}.userClock is ${megahertz} MHz, and the cores are rated up to ${FASTEST_USER_MHZ} MHz, so hardware may not reach this result`;
+  });
 }
 
 function sourceThresholds({

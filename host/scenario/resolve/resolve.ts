@@ -5,7 +5,7 @@ import { meanSize } from '../quantities/sizes.js';
 import { parseBitRate, parseCycles } from '../quantities/units.js';
 import type { Scenario } from '../schema/schema.js';
 import { SettingError } from '../setting-error.js';
-import { resolveSink, resolveSource } from './cores.js';
+import { resolveSink, resolveSource, userClockWarnings } from './cores.js';
 import { resolveFaults } from './faults.js';
 import { alignmentWarnings, resolvePhy } from './phy.js';
 import { sum } from './ratios.js';
@@ -39,9 +39,10 @@ export function trafficLimit(scenario: Scenario): ResolvedPair['limit'] {
 /** Advice on settings that are allowed, but unwise. */
 export function scenarioWarnings(scenario: Scenario): string[] {
   const warnings = distinctPairs(scenario).flatMap((pair) =>
-    withPairSettings(scenario, pair, ({ sink, faults }) =>
-      alignmentWarnings(sink, faults, busRate(scenario)),
-    ),
+    withPairSettings(scenario, pair, (settings) => [
+      ...userClockWarnings(settings),
+      ...alignmentWarnings(settings.sink, settings.faults, busRate(scenario)),
+    ]),
   );
   return [...new Set(warnings)];
 }
