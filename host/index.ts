@@ -4,6 +4,7 @@ export { PacketBatch } from './api/batch.js';
 export { type Beat, bytesOf, type SinkBeat } from './api/beat.js';
 export type { DpaPorts } from './api/dpa-ports.js';
 export type { ReceivedPacket } from './api/inbox.js';
+export type { Interest } from './api/interest.js';
 export { type Fault, Link, type LinkSnapshot } from './api/link.js';
 export { Sink, type SinkOutput, type SinkState } from './api/sink.js';
 export { HIGH_IMPEDANCE, Source } from './api/source.js';

@@ -14,6 +14,9 @@ export const MAX_CLOCK_TERM = 65535;
 /** Most bus cycles in a user clock period. */
 export const MAX_CLOCK_PERIOD = 256;
 
+/** The SIMD passes may read this far beyond any block. */
+export const READ_AHEAD_BYTES = 64;
+
 export const FIFO_LOCATIONS = 510;
 export const CREDIT_BYTES = 16;
 /** Most cycles that the stages exchange at once. */

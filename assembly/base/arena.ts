@@ -1,13 +1,15 @@
 // All state lives in linear memory and none in WebAssembly globals, so a copy of memory is a snapshot.
 // What a kernel has one of, and uses for every burst, stands at a fixed address: that spares a load and a register.
+import { READ_AHEAD_BYTES } from '../abi/limits';
 
 const PAGE_BYTES: usize = 65536;
 const CACHE_LINE: usize = 64;
-/** The SIMD passes may read this far beyond any block. */
-const READ_AHEAD: usize = 64;
 const SIZE_CLASSES = 32;
 const TOP = memory.data(4, 4);
 const FREE_LISTS = memory.data(SIZE_CLASSES * 4, 4);
+const MAX_SCRATCH_SPANS = 15;
+/** The start and the end of each span, rising, and then a zero. */
+export const SCRATCH_SPANS = memory.data((MAX_SCRATCH_SPANS + 1) * 8, 8);
 
 /** Zeroed memory that is never given back. */
 export class Arena {
@@ -18,10 +20,22 @@ export class Arena {
   static take(bytes: usize): usize {
     const start = Arena.top;
     const end = (start + bytes + CACHE_LINE - 1) & ~(CACHE_LINE - 1);
-    const missing = i32((end + READ_AHEAD + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
+    const missing = i32((end + READ_AHEAD_BYTES + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
     // Growing is slow and detaches the host's views, so grow by a good step.
     if (missing > 0 && memory.grow(max(missing, memory.size() >> 2)) < 0) unreachable();
     store<usize>(TOP, end);
+    return start;
+  }
+
+  /** For contents that no later cycle depends on. A copy of the kernel that only looks ahead leaves them out. */
+  static takeScratch(bytes: usize): usize {
+    const start = Arena.take(bytes);
+    let span = 0;
+    while (load<usize>(SCRATCH_SPANS + span * 8)) span++;
+    if (span < MAX_SCRATCH_SPANS) {
+      store<usize>(SCRATCH_SPANS + span * 8, start);
+      store<usize>(SCRATCH_SPANS + span * 8 + 4, start + bytes);
+    }
     return start;
   }
 

@@ -1,4 +1,4 @@
-import { Arena } from './arena';
+import { Arena, SCRATCH_SPANS } from './arena';
 import { events } from './journal';
 
 /** Zeroed memory for the host's own use. */
@@ -9,6 +9,10 @@ export function reserve(bytes: usize): usize {
 /** The memory below this address is the whole state. */
 export function memoryInUse(): usize {
   return Arena.top;
+}
+
+export function scratchSpans(): usize {
+  return SCRATCH_SPANS;
 }
 
 export function eventEntries(): usize {

@@ -7,6 +7,8 @@ import { Table } from './table';
 /** Two cores of each kind, each raising the most that a cycle can, on top of what `wantsReading` allows. */
 const EVENT_CAPACITY = REPORTED_BLOCK_CYCLES * 9;
 const EVENTS_BEFORE_READING = 1024;
+/** More than injected resets can raise, and whole cache lines. */
+const EVENTS_BETWEEN_ADVANCES = 64;
 
 export const counters = changetype<Table<i64>>(memory.data(Counter.Count * 8, 64));
 
@@ -17,7 +19,9 @@ export class EventLog {
   entries: Table<f64> | null;
 
   enable(): void {
-    this.entries = Table.make<f64>(EVENT_CAPACITY * EventField.Count);
+    // One table, of which only the first entries can be in use between two advances.
+    this.entries = Table.make<f64>(EVENTS_BETWEEN_ADVANCES * EventField.Count);
+    Table.makeScratch<f64>((EVENT_CAPACITY - EVENTS_BETWEEN_ADVANCES) * EventField.Count);
   }
 
   @inline get wantsReading(): bool {

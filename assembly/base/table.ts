@@ -7,6 +7,10 @@ export class Table<T> {
     return changetype<Table<T>>(Arena.take(usize(length) * sizeof<T>()));
   }
 
+  static makeScratch<T>(length: i32): Table<T> {
+    return changetype<Table<T>>(Arena.takeScratch(usize(length) * sizeof<T>()));
+  }
+
   @inline at(index: i32): T {
     return load<T>(changetype<usize>(this) + usize(index) * sizeof<T>());
   }

@@ -27,7 +27,7 @@ export class DataLines {
     const lines = Arena.make<DataLines>();
     lines.damagedAt = LONG_AGO;
     lines.faults = LineFaults.create(Counter.BitErrors);
-    lines.pins = Table.make<u32>(BLOCK_CYCLES);
+    lines.pins = Table.makeScratch<u32>(BLOCK_CYCLES);
     lines.disturbances = disturbances;
     lines.sourceMask = sourceMask;
     lines.sinkMask = sinkMask;

@@ -76,9 +76,12 @@ export class LineFaults {
     return set;
   }
 
-  /** Returns false if too many are in force. */
-  add(settings: Settings, start: i64, end: i64): bool {
-    if (this.count === MAX_LINE_FAULTS) return false;
+  get isFull(): bool {
+    return this.count === MAX_LINE_FAULTS;
+  }
+
+  /** The set must not be full. */
+  add(settings: Settings, start: i64, end: i64): void {
     const fault = this.inForce(this.count++);
     if (changetype<usize>(fault.random) === 0) {
       fault.random = Random.create(0, 0);
@@ -101,7 +104,6 @@ export class LineFaults {
       fault.skipGoodBits();
     }
     this.review();
-    return true;
   }
 
   endAll(slot: i64): void {

@@ -81,8 +81,12 @@ export function pairPause(pair: Pair, channel: i32, paused: bool): void {
   pair.queues.pause(channel, paused, pair.now);
 }
 
-export function pairInject(pair: Pair, fault: Settings): bool {
-  return pair.inject(fault);
+export function pairAccepts(pair: Pair, fault: Settings): bool {
+  return pair.injector.accepts(fault);
+}
+
+export function pairInject(pair: Pair, fault: Settings): void {
+  pair.inject(fault);
 }
 
 export function pairEndFaults(pair: Pair): void {
@@ -153,6 +157,12 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
       return toDouble(finishedAt(pair));
     case Reading.NextEventAt:
       return toDouble(pair.nextEventAt);
+    case Reading.RestsUntil:
+      return toDouble(pair.restsUntil);
+    case Reading.NextPickAt:
+      return toDouble(pair.scheduler.nextPickAt);
+    case Reading.PayloadEndAt:
+      return f64(hop.source.framer.payloadEndAt);
     case Reading.DigestHigh:
       return f64(u32(assembler.digest >> 32));
     case Reading.DigestLow:

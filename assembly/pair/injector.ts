@@ -45,7 +45,13 @@ export class Injector {
     return injector;
   }
 
-  inject(fault: Settings, now: i64): bool {
+  /** False for a line fault whose bus has too many in force. */
+  accepts(fault: Settings): bool {
+    if (fault.int(FaultSetting.Kind) > FaultKind.Words) return true;
+    return !(fault.flag(FaultSetting.OnStatusBus) ? this.hop.status.faults : this.hop.lines.faults).isFull;
+  }
+
+  inject(fault: Settings, now: i64): void {
     const status = this.hop.status;
     const until = min(now + fault.cycles(FaultSetting.Cycles), NEVER);
     this.release(now);
@@ -70,12 +76,11 @@ export class Injector {
         this.resetSink(until, now);
         break;
       default:
-        if (!this.addLineFault(fault, until, now)) return false;
+        this.addLineFault(fault, until, now);
     }
     if (!fault.flag(FaultSetting.Unrecorded)) counters.add(Counter.FaultsInjected, 1);
     this.expiry.plan(now);
     this.plan();
-    return true;
   }
 
   /** Ends every fault in force. */
@@ -109,10 +114,11 @@ export class Injector {
     this.nextReleaseAt = min(min(source, sink), min(this.queues.nextReleaseAt, this.expiry.dueAt));
   }
 
-  private addLineFault(fault: Settings, until: i64, now: i64): bool {
+  private addLineFault(fault: Settings, until: i64, now: i64): void {
     const status = this.hop.status;
-    if (!fault.flag(FaultSetting.OnStatusBus)) return this.hop.lines.faults.add(fault, now, until);
-    return status.faults.add(fault, status.edgeAt(now), status.edgeAt(until));
+    if (fault.flag(FaultSetting.OnStatusBus))
+      status.faults.add(fault, status.edgeAt(now), status.edgeAt(until));
+    else this.hop.lines.faults.add(fault, now, until);
   }
 
   private resetSource(until: i64, now: i64): void {

@@ -68,11 +68,16 @@ export class Lookahead {
 
   /** No error is raised, and no flag changes for the better, in a cycle before this one. */
   quietUntil(now: i64): i64 {
+    return this.hop.sink.fifo.almostFull ? now : this.faultlessUntil(now);
+  }
+
+  /** No fault on either bus shows in a cycle before this one. */
+  faultlessUntil(now: i64): i64 {
     const hop = this.hop;
     const status = hop.status;
     const statusTroubled =
       now - status.troubleAt <= status.settlingCycles || status.sender.dip2ErrorRequested;
-    if (statusTroubled || this.isDamageInFlight(now) || hop.sink.fifo.almostFull) return now;
+    if (statusTroubled || this.isDamageInFlight(now)) return now;
     return max(now, min(hop.lines.cleanUntil(now), status.nextFaultAt));
   }
 

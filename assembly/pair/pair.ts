@@ -110,11 +110,9 @@ export class Pair {
     return this.isMet(until);
   }
 
-  /** Returns false if too many line faults are in force. */
-  inject(fault: Settings): bool {
-    const accepted = this.injector.inject(fault, this.now);
+  inject(fault: Settings): void {
+    this.injector.inject(fault, this.now);
     this.recoveries.observe(this.inFrame, this.now);
-    return accepted;
   }
 
   /** Nothing that the host can observe happens in a cycle before this one. */
@@ -122,10 +120,23 @@ export class Pair {
     const now = this.now;
     const planned = min(this.lookahead.quietUntil(now), this.injector.nextReleaseAt);
     if (!this.inFrame || this.last.sink.fifo.almostFull || this.isSpoilingParity) return now;
-    if (this.isEmpty) return min(planned, generator.nextArrivalAt);
+    if (this.isEmpty && !(this.forwarder && this.last.source.isWriting))
+      return min(planned, generator.nextArrivalAt);
     const pieceAt = this.last.sink.fifo.ring.hasClosed ? this.reader.nextPieceAt : now + SINK_DELAY_CYCLES;
     const fullAt = this.lookahead.notFullUntil(now);
     return this.forwarder ? now : min(min(planned, pieceAt), fullAt);
+  }
+
+  /** For a link that back-pressure has brought to a stop: nothing moves in it before this cycle. Otherwise `now`. */
+  get restsUntil(): i64 {
+    const now = this.now;
+    const hop = this.first;
+    const isBusEmpty = hop.source.framer.isEmpty && hop.sink.fifo.piece === null;
+    if (this.forwarder || !isBusEmpty || !this.inFrame || !hop.status.isSteady) return now;
+    if (!this.scheduler.isAtRest || !this.reader.isAtRest) return now;
+    // Within two polls the statuses, and the almost-full flag, have followed the last change of a level.
+    if (now - this.queues.restsFrom <= 2 * this.pollCycles) return now;
+    return min(min(this.lookahead.faultlessUntil(now), this.injector.nextReleaseAt), generator.nextArrivalAt);
   }
 
   @inline private isMet(until: Until): bool {

@@ -21,7 +21,7 @@ export class Deliveries {
 
   static create(): Deliveries {
     const deliveries = Arena.make<Deliveries>();
-    deliveries.rows = Table.make<f64>(CAPACITY * PacketField.Count);
+    deliveries.rows = Table.makeScratch<f64>(CAPACITY * PacketField.Count);
     deliveries.capacity = 2 * BYTES_BEFORE_READING;
     deliveries.data = Pool.take(deliveries.capacity);
     return deliveries;

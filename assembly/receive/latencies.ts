@@ -13,7 +13,7 @@ export class Latencies {
   private channels: i32;
 
   configure(channels: i32): void {
-    this.counts = Table.make<i64>(channels * LATENCY_BINS);
+    this.counts = Table.makeScratch<i64>(channels * LATENCY_BINS);
     this.channels = channels;
   }
 

@@ -40,6 +40,13 @@ export class Reader {
     return clock.cycleOf(first + fifo.beatsOf(piece) - 1);
   }
 
+  /** It has nothing to read, or waits for a queue that does not drain. */
+  get isAtRest(): bool {
+    const fifo = this.sink.fifo;
+    if (!fifo.ring.hasClosed) return true;
+    return !this.underWay && this.queues.roomAt(fifo.oldest.channel, fifo.oldest.bytes, this.now) >= NEVER;
+  }
+
   run(end: i64): void {
     const fifo = this.sink.fifo;
     const clock = this.sink.clock;

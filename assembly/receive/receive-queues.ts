@@ -174,6 +174,16 @@ export class ReceiveQueues {
     return at;
   }
 
+  /** The cycle from which no level changes, if nothing more comes. */
+  get restsFrom(): i64 {
+    let at = this.passedUntil;
+    for (let i = 0; i < MAX_CHANNELS; i++) {
+      const queue = QUEUES.at(i);
+      at = max(at, queue.rate === 0 ? queue.changedAt : queue.fallsToAt(0));
+    }
+    return at;
+  }
+
   bytesIn(channel: i32, now: i64): f64 {
     return Math.ceil(QUEUES.at(channel).levelAt(now) / UNITS_PER_BYTE);
   }

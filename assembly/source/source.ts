@@ -95,6 +95,11 @@ export class Source {
     return this.fifo.level - i32(this.justWrote && this.nextEdge > this.endEdge);
   }
 
+  /** Between stretches: every edge since the last write has yet to come, so the open piece may still close by itself. */
+  get isWriting(): bool {
+    return this.nextEdge >= this.endEdge;
+  }
+
   @inline open(end: i64): void {
     this.clock.follow(end);
     this.end = end;

@@ -72,6 +72,19 @@ export class Scheduler {
     return sendQueues.backlogged === 0 && this.bytesLeft === 0;
   }
 
+  /** It has written all that it may, and only a new status or packet can change that. */
+  get isAtRest(): bool {
+    const hasPaused = this.bytesLeft === 0 && !this.source.isWriting;
+    return hasPaused && sendQueues.candidateAfter(0) < 0 && this.changes.nextAt === NEVER;
+  }
+
+  /** No packet leaves its send queue before this cycle, unless the Source is reset. 0 if there is no telling. */
+  get nextPickAt(): i64 {
+    const source = this.source;
+    if (this.bytesLeft === 0 || source.almostFull) return 0;
+    return source.clock.cycleOf(this.edge + (this.bytesLeft >> source.beatShift));
+  }
+
   forceDip4Error(): void {
     this.dip4ErrorsOwed++;
     this.dip4ErrorsForced++;

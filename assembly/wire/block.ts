@@ -35,7 +35,7 @@ export class Block {
 
   static create(): Block {
     const block = Arena.make<Block>();
-    block.firstRun = changetype<Run>(Arena.take(BLOCK_CYCLES * offsetof<Run>()));
+    block.firstRun = changetype<Run>(Arena.takeScratch(BLOCK_CYCLES * offsetof<Run>()));
     block.packed = Arena.take(BLOCK_CYCLES * 2);
     block.clear();
     return block;

@@ -10,7 +10,9 @@ import { resolveFault } from '../scenario/resolve/faults.js';
 import type { FaultEvent } from '../scenario/schema/traffic.js';
 import { PacketBatch } from './batch.js';
 import { requireWhole } from './checks.js';
+import { Forecast } from './forecast.js';
 import type { ReceivedPacket } from './inbox.js';
+import { type Interest, readInterest } from './interest.js';
 import { Mailroom } from './mailroom.js';
 
 /** A scenario's fault event, without a time. */
@@ -26,7 +28,10 @@ const PICOSECONDS_A_SECOND = 10n ** 12n;
 /** The shortest packet is a control word and a data word, and the word after them ends it. */
 const HOP_CYCLES = SOURCE_DELAY_CYCLES + 2 + SINK_DELAY_CYCLES;
 
-const snapshots = new WeakMap<LinkSnapshot, { config: string; pair: PairSnapshot; mail: Mailroom }>();
+const snapshots = new WeakMap<
+  LinkSnapshot,
+  { config: string; pair: PairSnapshot; mail: Mailroom; changedAt: number }
+>();
 
 /** One direction of an SPI-4.2 link, from send queues to receive queues. The caller owns time. */
 export class Link {
@@ -39,6 +44,7 @@ export class Link {
   readonly sendQueueBytes: number;
   readonly #config: LinkConfig;
   readonly #pair: Pair;
+  readonly #forecast: Forecast;
   #mail = new Mailroom();
 
   /** Takes a scenario, in which flags' names such as `channels` may stand at the top. Its traffic is not used. */
@@ -53,6 +59,7 @@ export class Link {
       onPackets: (block) => this.#mail.addPackets(block),
       onEvent: (event) => this.#mail.addEvent(event),
     });
+    this.#forecast = new Forecast(this.#pair, this.#config, (block) => this.#mail.arrivalsOf(block));
   }
 
   /** Bus cycles so far. */
@@ -62,7 +69,17 @@ export class Link {
 
   /** Advancing to an earlier time than this gives no packet and no event. Infinity if only the caller can cause one. */
   get nextEventAt(): number {
-    return this.#pair.nextEventAt() + 1;
+    return this.#forecast.nextOutputAt(true, true) + 1;
+  }
+
+  /** `nextEventAt` for a caller that waits only for some things. It is `now` if a packet of `room` can be sent already. */
+  nextWakeAt(interest: Interest): number {
+    const { packets, events, room } = readInterest(interest);
+    if (room.filter(({ channel, length }) => this.canSend(channel, length)).length > 0) return this.now;
+    const outputAt = packets || events ? this.#forecast.nextOutputAt(packets, events) : Infinity;
+    // Only `receive` can make room while too many packets wait for it.
+    if (room.length === 0 || this.#mail.isFull) return outputAt + 1;
+    return this.#forecast.nextRoomAt(room, outputAt) + 1;
   }
 
   /** Both cores are in frame. */
@@ -101,13 +118,17 @@ export class Link {
     if (!(data instanceof Uint8Array)) throw new InputError("a packet's data must be a Uint8Array");
     if (typeof tag !== 'number') throw new InputError("a packet's tag must be a number");
     this.#checkPacket(channel, data.length);
-    return !this.#mail.isFull && this.#pair.send(channel, data, tag);
+    const isSent = !this.#mail.isFull && this.#pair.send(channel, data, tag);
+    if (isSent) this.#forecast.restart();
+    return isSent;
   }
 
   /** Sends the batch's packets from `first` on, until one is refused. Returns its index, or `batch.count`. */
   sendBatch(batch: PacketBatch, first = 0): number {
     this.#checkBatch(batch, first);
-    return this.#mail.isFull ? first : this.#pair.sendMany(batch, first);
+    const next = this.#mail.isFull ? first : this.#pair.sendMany(batch, first);
+    if (next > first) this.#forecast.restart();
+    return next;
   }
 
   /** Takes the packets that have arrived, oldest first. */
@@ -134,12 +155,14 @@ export class Link {
     this.#checkChannel(channel);
     this.#pair.pause(channel, true);
     this.#mail.hold(channel);
+    this.#forecast.restart();
   }
 
   resume(channel: number): void {
     this.#checkChannel(channel);
     this.#pair.pause(channel, false);
     this.#mail.release(channel);
+    this.#forecast.restart();
   }
 
   /** Starts a fault with the next cycle. */
@@ -150,7 +173,8 @@ export class Link {
     const { channels, rate } = this;
     const seed = deriveSeed(this.#config.seed, this.now, this.counters().faultsInjected);
     const context = { rate, channels, seed, statusCycles: this.#config.sink.statusCycles };
-    for (const part of resolveFault(event, context, ['fault'])) this.#pair.inject(part);
+    this.#pair.inject(...resolveFault(event, context, ['fault']));
+    this.#forecast.restart();
   }
 
   /** Changes of frame and errors since the last call, in order of time. At least the latest 65,536 are kept. */
@@ -191,6 +215,7 @@ export class Link {
       config: JSON.stringify(this.#config),
       pair: this.#pair.snapshot(),
       mail: this.#mail.clone(),
+      changedAt: this.#forecast.changedAt,
     });
     return snapshot;
   }
@@ -203,6 +228,7 @@ export class Link {
       throw new InputError('the snapshot is of a link with other options');
     this.#pair.restore(saved.pair);
     this.#mail = saved.mail.clone();
+    this.#forecast.restart(saved.changedAt);
   }
 
   #checkChannel(channel: number): void {

@@ -38,6 +38,16 @@ export class Mailroom {
     return this.#events.splice(0);
   }
 
+  /** The cycles in which those of the block's packets that no pause holds would be given to the caller. */
+  arrivalsOf({ rows }: PacketBlock): number[] {
+    const cycles: number[] = [];
+    for (let row = 0; row < rows.length; row += PacketField.Count) {
+      if (!this.#held.has(rows[row + PacketField.Channel] as number))
+        cycles.push(rows[row + PacketField.ReceivedAt] as number);
+    }
+    return cycles;
+  }
+
   hold(channel: number): void {
     if (!this.#held.has(channel)) this.#held.set(channel, new Inbox());
   }

@@ -4,6 +4,7 @@ interface BaseExports {
   memory: WebAssembly.Memory;
   reserve(bytes: number): number;
   memoryInUse(): number;
+  scratchSpans(): number;
   eventEntries(): number;
   takeEvents(): number;
   logEvents(): void;
@@ -25,7 +26,8 @@ interface PairExports {
   pairSend(pair: number, channel: number, size: number, tag: number): number;
   pairSendFrom(pair: number, channel: number, size: number, tag: number, from: number): number;
   pairPause(pair: number, channel: number, paused: number): void;
-  pairInject(pair: number, fault: number): number;
+  pairAccepts(pair: number, fault: number): number;
+  pairInject(pair: number, fault: number): void;
   pairEndFaults(pair: number): void;
   pairSettle(pair: number): void;
   pairSetTracing(pair: number, on: number): void;

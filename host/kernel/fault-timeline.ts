@@ -33,6 +33,12 @@ export class FaultTimeline {
     this.#plan();
   }
 
+  copy(): FaultTimeline {
+    const copy = new FaultTimeline(this.#schedule, this.#seed);
+    copy.state = this.#state;
+    return copy;
+  }
+
   stop(): void {
     this.state = [];
   }

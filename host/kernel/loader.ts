@@ -1,3 +1,4 @@
+import { READ_AHEAD_BYTES } from '../../assembly/abi/limits.js';
 import { KERNEL_BASE64 } from './binary.js';
 import type { KernelExports } from './exports.js';
 
@@ -61,10 +62,28 @@ export class Kernel {
   }
 
   restore(image: Uint8Array): void {
-    const missing = image.length - this.bytes.length;
+    this.#resize(image.length);
+    this.bytes.set(image);
+  }
+
+  /** Takes all of another kernel's state that its future depends on, which is a fraction of its memory. */
+  mirror(original: Kernel): void {
+    const { bytes, call } = original;
+    const end = call.memoryInUse();
+    const spans = new Uint32Array(bytes.buffer, call.scratchSpans());
+    this.#resize(end);
+    let from = 0;
+    for (let index = 0; spans[index] !== 0; index += 2) {
+      this.bytes.set(bytes.subarray(from, spans[index]), from);
+      from = spans[index + 1] as number;
+    }
+    this.bytes.set(bytes.subarray(from, end), from);
+  }
+
+  #resize(inUse: number): void {
+    const missing = inUse + READ_AHEAD_BYTES - this.bytes.length;
     if (missing > 0) this.call.memory.grow(Math.ceil(missing / PAGE_BYTES));
     // The kernel counts on fresh memory being zero.
-    this.bytes.fill(0, image.length, this.call.memoryInUse());
-    this.bytes.set(image);
+    this.bytes.fill(0, inUse, this.call.memoryInUse());
   }
 }

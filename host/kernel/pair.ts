@@ -41,12 +41,12 @@ export class Pair {
   readonly phy: Phy | undefined;
   readonly #kernel = Kernel.acquire();
   readonly #call = this.#kernel.call;
-  readonly #pair: number;
-  readonly #faultSlots: number;
-  readonly #timeline: FaultTimeline;
   readonly #observers: Observers;
   readonly #onPackets: Observers['onPackets'];
   readonly #stage: number;
+  #pair: number;
+  #faultSlots: number;
+  #timeline: FaultTimeline;
   #now = 0;
   #isTracing = true;
 
@@ -165,13 +165,15 @@ export class Pair {
     this.#call.pairPause(this.#pair, channel, Number(paused));
   }
 
-  /** The fault starts with the next cycle. */
-  inject(fault: FaultConfig): void {
-    if (this.#call.pairInject(this.#pair, this.#kernel.store(encodeFault(fault), this.#faultSlots)) !== 0)
-      return;
-    throw new InputError(
-      `faults overlap too much at cycle ${this.#now}: at most ${MAX_LINE_FAULTS} can act on a bus at once`,
-    );
+  /** The parts of a fault, at most one for each bus, start with the next cycle. If one is refused, none starts. */
+  inject(...parts: FaultConfig[]): void {
+    const store = (part: FaultConfig): number => this.#kernel.store(encodeFault(part), this.#faultSlots);
+    if (!parts.every((part) => this.#call.pairAccepts(this.#pair, store(part)))) {
+      throw new InputError(
+        `faults overlap too much at cycle ${this.#now}: at most ${MAX_LINE_FAULTS} can act on a bus at once`,
+      );
+    }
+    for (const part of parts) this.#call.pairInject(this.#pair, store(part));
   }
 
   /** Completes the packets that lack an EOP, and counts all that are still unaccounted for as lost. */
@@ -243,7 +245,31 @@ export class Pair {
 
   /** No packet or event belongs to a cycle before this one. Infinity when nothing will happen unless the caller acts. */
   nextEventAt(): number {
-    return Math.max(this.#now, Math.min(this.#read(Reading.NextEventAt), this.#timeline.nextAt));
+    return this.#bound(Reading.NextEventAt);
+  }
+
+  /** Nothing moves before this cycle, in a link that back-pressure has stopped. In any other it is `now`. */
+  restsUntil(): number {
+    return this.#bound(Reading.RestsUntil);
+  }
+
+  /** No send queue gains room in a cycle before this one. */
+  nextPickAt(): number {
+    return this.#bound(Reading.NextPickAt);
+  }
+
+  /** The cycle after the last payload word of the latest burst begun. */
+  get payloadEndAt(): number {
+    return this.#read(Reading.PayloadEndAt);
+  }
+
+  /** Becomes a copy of any pair with the same kinds of observer, to be advanced in its place. Its statistics are void. */
+  mirror(original: Pair): void {
+    this.#kernel.mirror(original.#kernel);
+    this.#pair = original.#pair;
+    this.#faultSlots = original.#faultSlots;
+    this.#timeline = original.#timeline.copy();
+    this.#now = original.#now;
   }
 
   snapshot(): PairSnapshot {
@@ -263,6 +289,11 @@ export class Pair {
 
   #read(reading: Reading): number {
     return this.#call.pairRead(this.#pair, reading);
+  }
+
+  /** The kernel knows nothing of scheduled faults until they start. */
+  #bound(reading: Reading): number {
+    return Math.max(this.#now, Math.min(this.#read(reading), this.#timeline.nextAt));
   }
 
   #report(start: number): void {
