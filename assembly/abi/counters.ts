@@ -59,6 +59,12 @@ export enum Counter {
   Strays,
   /** Packets and arrivals harmed with no injected fault to explain it. */
   UnexplainedHarm,
+
+  /** Packets that found a source port's queue full. They are not sent. */
+  Overruns,
+  OverrunBytes,
+  /** Packets during which a sink port ran dry. */
+  Underruns,
   Count,
 }
 

@@ -4,6 +4,8 @@
 export const MAX_CHANNELS = 256;
 export const MAX_CALENDAR_LENGTH = 512;
 export const MAX_PACKET_BYTES = 262144;
+/** An arrival that would grow beyond this is cut off. */
+export const MAX_ARRIVAL_BYTES = 2 * MAX_PACKET_BYTES;
 export const MAX_STREAMS = 256;
 export const MAX_SIZE_CLASSES = 64;
 /** Line faults that can be in force at once, on each of the two buses. */

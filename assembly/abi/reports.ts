@@ -35,6 +35,8 @@ export enum Event {
   AlmostFull,
   SinkInFrame,
   SinkOutOfFrame,
+  Overrun,
+  Underrun,
 }
 
 export enum EventField {
@@ -52,6 +54,7 @@ export enum PacketField {
   Offset,
   Length,
   Intact,
+  LeftAt,
   Count,
 }
 

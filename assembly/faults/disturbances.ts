@@ -72,6 +72,11 @@ export class Disturbances {
     return this.touches(at, at - EDGE_CYCLES);
   }
 
+  /** Whether a fault from cycle `since` on could have caused what happens in cycle `at`. */
+  cameBetween(since: i64, at: i64): bool {
+    return this.touches(since, at - EDGE_CYCLES - 1);
+  }
+
   /** Whether a fault could have touched what was on the bus between these cycles. */
   touches(from: i64, to: i64): bool {
     const earliest = from - this.reach;

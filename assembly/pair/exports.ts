@@ -10,9 +10,11 @@ import { Phy } from '../phy/phy';
 import { assembler } from '../receive/assembler';
 import { checker } from '../receive/checker';
 import { Latencies, latencies } from '../receive/latencies';
+import { sinkPorts } from '../receive/sink-ports';
 import { generator } from '../traffic/generator';
 import { Packet } from '../traffic/packet';
 import { sendQueues } from '../traffic/send-queues';
+import { sourcePorts } from '../traffic/source-ports';
 import { Packing } from '../wire/packing';
 import { Pair } from './pair';
 
@@ -56,16 +58,16 @@ export function pairStopTraffic(pair: Pair): void {
 }
 
 export function pairHasRoom(channel: i32, size: i32): bool {
-  return sendQueues.hasRoom(channel, size);
+  return generator.hasRoom(channel, size);
 }
 
 /** Queues a packet and returns where the host must put its bytes; 0 if the queue is full. */
 export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
-  if (!sendQueues.hasRoom(channel, size)) return 0;
+  if (!generator.hasRoom(channel, size)) return 0;
   const packet = Packet.take().describe(channel, Pool.take(size), 0, size, pair.now);
   packet.ownsData = true;
   packet.tag = tag;
-  sendQueues.push(packet);
+  generator.send(packet);
   return packet.data;
 }
 
@@ -95,6 +97,7 @@ export function pairEndFaults(pair: Pair): void {
 
 export function pairSettle(pair: Pair): void {
   assembler.flush(pair.now);
+  sinkPorts.flush(pair.now);
   checker.writeOff(pair.now);
 }
 
@@ -160,7 +163,7 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
     case Reading.RestsUntil:
       return toDouble(pair.restsUntil);
     case Reading.NextPickAt:
-      return toDouble(pair.scheduler.nextPickAt);
+      return toDouble(min(pair.scheduler.nextPickAt, sourcePorts.nextArrivalAt));
     case Reading.PayloadEndAt:
       return f64(hop.source.framer.payloadEndAt);
     case Reading.DigestHigh:

@@ -5,6 +5,7 @@ import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
+import { excuses } from '../ports/excuses';
 import { Expiry } from '../receive/expiry';
 import { Reader } from '../receive/reader';
 import { ReceiveQueues } from '../receive/receive-queues';
@@ -78,6 +79,7 @@ export class Injector {
       default:
         this.addLineFault(fault, until, now);
     }
+    excuses.note(fault, until);
     if (!fault.flag(FaultSetting.Unrecorded)) counters.add(Counter.FaultsInjected, 1);
     this.expiry.plan(now);
     this.plan();
@@ -89,6 +91,7 @@ export class Injector {
     this.hop.lines.faults.endAll(now);
     status.faults.endAll(status.edgeAt(now));
     this.queues.endStalls(now);
+    excuses.endAll(now);
     this.sourceResetUntil = min(this.sourceResetUntil, now);
     this.sinkResetUntil = min(this.sinkResetUntil, now);
     this.release(now);

@@ -1,18 +1,22 @@
 import { BLOCK_CYCLES, DRAIN_CHECK_CYCLES, REPORTED_BLOCK_CYCLES, SINK_DELAY_CYCLES } from '../abi/limits';
 import { CoreSetting, LinkSetting, Until } from '../abi/settings';
 import { Arena } from '../base/arena';
+import { NEVER } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
+import { excuses } from '../ports/excuses';
 import { assembler } from '../receive/assembler';
 import { checker } from '../receive/checker';
 import { Deliveries } from '../receive/deliveries';
 import { Expiry } from '../receive/expiry';
 import { Reader } from '../receive/reader';
 import { ReceiveQueues } from '../receive/receive-queues';
+import { sinkPorts } from '../receive/sink-ports';
 import { generator } from '../traffic/generator';
 import { Scheduler } from '../traffic/scheduler';
 import { sendQueues } from '../traffic/send-queues';
+import { sourcePorts } from '../traffic/source-ports';
 import { CREDIT_WORDS } from '../wire/control-word';
 import { Forwarder } from './forwarder';
 import { Hop } from './hop';
@@ -51,6 +55,7 @@ export class Pair {
     const scheduler = Scheduler.create(link, burstLen, first.source, first.status);
     assembler.configure(true);
     checker.configure(disturbances, first.status.falseCredit);
+    excuses.configure(disturbances, first.status.damage, first.status.lookahead);
     if (loopback) {
       const forwarder = Forwarder.create(first.sink.fifo, last.source, last.sink.fifo);
       pair.forwarder = forwarder;
@@ -94,19 +99,22 @@ export class Pair {
   }
 
   get isDrained(): bool {
-    return generator.isOver(this.now) && this.isEmpty && this.queues.emptyAt <= this.now;
+    if (!generator.isOver(this.now) || sourcePorts.nextArrivalAt !== NEVER || !this.isEmpty) return false;
+    sinkPorts.catchUp(this.now);
+    return this.queues.emptyAt <= this.now;
   }
 
   /** Runs to `target`. It returns earlier when `until` is met, and then true, or when the host has reports to read. */
   advance(target: i64, until: Until): bool {
     while (this.now < target) {
       const start = this.now;
-      if (this.isMet(until)) return true;
+      if (this.isMet(until)) break;
       this.beginCycle();
       if (!this.skipIdleTime(target, until)) this.step(this.windowEnd(target, until));
       if (this.now > start && this.first.lines.tracing) break;
       if (this.now > start && !this.isFrameChanging && this.hasReports) break;
     }
+    sinkPorts.catchUp(this.now);
     return this.isMet(until);
   }
 
@@ -118,7 +126,8 @@ export class Pair {
   /** Nothing that the host can observe happens in a cycle before this one. */
   get nextEventAt(): i64 {
     const now = this.now;
-    const planned = min(this.lookahead.quietUntil(now), this.injector.nextReleaseAt);
+    const portsAt = min(sourcePorts.nextArrivalAt, sinkPorts.dueAt);
+    const planned = min(min(this.lookahead.quietUntil(now), this.injector.nextReleaseAt), portsAt);
     if (!this.inFrame || this.last.sink.fifo.almostFull || this.isSpoilingParity) return now;
     if (this.isEmpty && !(this.forwarder && this.last.source.isWriting))
       return min(planned, generator.nextArrivalAt);

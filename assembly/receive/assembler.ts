@@ -1,4 +1,4 @@
-import { MAX_CHANNELS, MAX_PACKET_BYTES } from '../abi/limits';
+import { MAX_ARRIVAL_BYTES, MAX_CHANNELS } from '../abi/limits';
 import { Flag } from '../abi/reports';
 import { Pool } from '../base/arena';
 import { Piece } from '../fifo/piece';
@@ -8,8 +8,8 @@ import { Arrival, arrivals } from './arrival';
 import { checker } from './checker';
 import { Deliveries } from './deliveries';
 import { Origins } from './origins';
+import { sinkPorts } from './sink-ports';
 
-const MAX_ARRIVAL_BYTES = 2 * MAX_PACKET_BYTES;
 const DIGEST_MULTIPLIER: u64 = 0x9e3779b97f4a7c15;
 
 /** Puts pieces together into packets, comparing every byte with what was sent. */
@@ -80,7 +80,7 @@ export class Assembler {
     const sentAt = packet.sentAt;
     const tag = packet.tag;
     if (!this.takeExpected(piece, now)) return false;
-    deliveries.add(piece.channel, 0, piece.data, piece.bytes, sentAt, now, tag, true);
+    sinkPorts.pass(deliveries, piece.channel, 0, piece.data, piece.bytes, sentAt, now, tag, true);
     return true;
   }
 
@@ -119,7 +119,17 @@ export class Assembler {
     if (deliveries) {
       const sentAt = this.isChecking ? checker.sentAt : arrival.startedAt;
       const tag = this.isChecking ? checker.tag : 0;
-      deliveries.add(arrival.channel, arrival.flags, arrival.buffer, arrival.bytes, sentAt, now, tag, intact);
+      sinkPorts.pass(
+        deliveries,
+        arrival.channel,
+        arrival.flags,
+        arrival.buffer,
+        arrival.bytes,
+        sentAt,
+        now,
+        tag,
+        intact,
+      );
     }
     Pool.give(arrival.buffer, arrival.capacity);
     arrival.buffer = 0;

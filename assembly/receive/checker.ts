@@ -7,6 +7,7 @@ import { Arrival, arrivals } from './arrival';
 import { Blame } from './blame';
 import { latencies } from './latencies';
 import { Ledger } from './ledger';
+import { sinkPorts } from './sink-ports';
 
 /** Gives each packet sent exactly one outcome. */
 @unmanaged
@@ -79,15 +80,11 @@ export class Checker {
 
   @inline private countDelivered(queue: SendQueue, packet: Packet, now: i64): void {
     const tally = queue.counters;
-    const latency = now - packet.sentAt;
+    const port = sinkPorts.of(packet.channel);
     tally.add(ChannelCounter.PacketsDelivered, 1);
     tally.add(ChannelCounter.BytesDelivered, packet.size);
-    tally.add(ChannelCounter.LatencySum, latency);
-    // A minimum of 0 means none yet, and wraps to the largest number.
-    if (u64(latency) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
-      tally.put(ChannelCounter.LatencyMin, latency);
-    if (latency > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, latency);
-    latencies.record(packet.channel, latency);
+    if (port) port.noteSentAt(packet.sentAt);
+    else latencies.record(packet.channel, now - packet.sentAt);
   }
 
   private match(packet: Packet): void {

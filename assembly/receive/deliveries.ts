@@ -18,10 +18,12 @@ export class Deliveries {
   data: usize;
   private bytes: i32;
   private capacity: i32;
+  private rowCapacity: i32;
 
   static create(): Deliveries {
     const deliveries = Arena.make<Deliveries>();
     deliveries.rows = Table.makeScratch<f64>(CAPACITY * PacketField.Count);
+    deliveries.rowCapacity = CAPACITY;
     deliveries.capacity = 2 * BYTES_BEFORE_READING;
     deliveries.data = Pool.take(deliveries.capacity);
     return deliveries;
@@ -42,12 +44,14 @@ export class Deliveries {
     intact: bool,
   ): void {
     if (this.bytes + bytes + GROUP_BYTES > this.capacity) this.grow(this.bytes + bytes + GROUP_BYTES);
+    if (this.length === this.rowCapacity) this.growRows();
     const rows = this.rows;
     const row = this.length++ * PacketField.Count;
     rows.put(row + PacketField.Channel, f64(channel));
     rows.put(row + PacketField.Flags, f64(flags));
     rows.put(row + PacketField.SentAt, f64(sentAt));
     rows.put(row + PacketField.ReceivedAt, f64(receivedAt));
+    rows.put(row + PacketField.LeftAt, f64(receivedAt));
     rows.put(row + PacketField.Tag, tag);
     rows.put(row + PacketField.Intact, f64(intact));
     rows.put(row + PacketField.Offset, f64(this.bytes));
@@ -56,9 +60,22 @@ export class Deliveries {
     this.bytes += bytes;
   }
 
+  /** Of the packet added last. */
+  setLeftAt(leftAt: i64): void {
+    this.rows.put((this.length - 1) * PacketField.Count + PacketField.LeftAt, f64(leftAt));
+  }
+
   release(): void {
     this.length = 0;
     this.bytes = 0;
+  }
+
+  /** Many ports together can send more packets than a bus. */
+  private growRows(): void {
+    const rows = Table.make<f64>(2 * this.rowCapacity * PacketField.Count);
+    memory.copy(changetype<usize>(rows), changetype<usize>(this.rows), this.length * PacketField.Count * 8);
+    this.rows = rows;
+    this.rowCapacity *= 2;
   }
 
   private grow(needed: i32): void {

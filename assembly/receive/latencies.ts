@@ -1,5 +1,7 @@
+import { ChannelCounter } from '../abi/counters';
 import { BINS_PER_OCTAVE, LATENCY_BINS } from '../abi/reports';
 import { Table } from '../base/table';
+import { sendQueues } from '../traffic/send-queues';
 
 const OCTAVE_BITS = 6;
 const MANTISSA_BITS = 52;
@@ -31,6 +33,12 @@ export class Latencies {
   }
 
   @inline record(channel: i32, cycles: i64): void {
+    const tally = sendQueues.at(channel).counters;
+    tally.add(ChannelCounter.LatencySum, cycles);
+    // A minimum of 0 means none yet, and wraps to the largest number.
+    if (u64(cycles) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
+      tally.put(ChannelCounter.LatencyMin, cycles);
+    if (cycles > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, cycles);
     this.counts.add(Latencies.binOf(cycles) * this.channels + channel, 1);
   }
 

@@ -44,7 +44,10 @@ export class Reader {
   get isAtRest(): bool {
     const fifo = this.sink.fifo;
     if (!fifo.ring.hasClosed) return true;
-    return !this.underWay && this.queues.roomAt(fifo.oldest.channel, fifo.oldest.bytes, this.now) >= NEVER;
+    return (
+      !this.underWay &&
+      this.queues.roomAt(fifo.oldest.channel, fifo.oldest.bytes, this.now, this.now + 1) >= NEVER
+    );
   }
 
   run(end: i64): void {
@@ -60,7 +63,7 @@ export class Reader {
       if (!fifo.ring.hasClosed) break;
       const piece = fifo.oldest;
       if (!underWay) {
-        const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now));
+        const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now), end);
         if (startAt >= end) break;
         edge = max(edge, clock.firstEdge(startAt));
         if (edge >= endEdge) break;
@@ -73,7 +76,7 @@ export class Reader {
       }
       edge += beats;
       const finishedAt = clock.cycleOf(edge - 1);
-      queues.add(piece.channel, piece.bytes, finishedAt);
+      queues.add(piece.channel, piece.bytes, piece.flags, finishedAt);
       assembler.take(piece, finishedAt);
       fifo.readWholly(beats);
     }

@@ -1,17 +1,19 @@
 import { MAX_CHANNELS } from '../abi/limits';
+import { PortSetting } from '../abi/ports';
 import { Status } from '../abi/reports';
 import { LinkSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Records } from '../base/table';
+import { UNITS_PER_BYTE } from '../ports/port';
 import { StatusBus } from '../status/status-bus';
+import { SinkPort } from './sink-port';
+import { sinkPorts } from './sink-ports';
 
-/** Levels are whole multiples of 2^-24 bytes, held in doubles, where such sums are exact. */
-const UNITS_PER_BYTE: f64 = 16777216;
 const UNLIMITED: f64 = 1152921504606846976;
 
-/** A queue that drains at a steady rate, so its level at any time follows from its last change. */
+/** A queue that drains at a steady rate, so its level at any time follows from its last change; or one that a port empties. */
 @unmanaged
 export class ReceiveQueue {
   changedAt: i64;
@@ -19,13 +21,25 @@ export class ReceiveQueue {
   /** What it loses in a cycle now, and when nothing holds it. */
   rate: f64;
   drainRate: f64;
+  capacity: f64;
+  low: f64;
+  high: f64;
   stalledUntil: i64;
+  /** If there is one, it knows the level. */
+  port: SinkPort | null;
   peakBytes: i32;
   paused: bool;
 
-  /** Negative once it has run empty. */
+  setLimits(capacity: f64, low: f64, high: f64): void {
+    this.capacity = capacity * UNITS_PER_BYTE;
+    this.low = low ? low * UNITS_PER_BYTE : -Infinity;
+    this.high = high ? high * UNITS_PER_BYTE : this.low;
+  }
+
+  /** Negative once it has run empty. A port must have caught up. */
   @inline projectedLevel(now: i64): f64 {
-    return this.level - f64(now - this.changedAt) * this.rate;
+    const port = this.port;
+    return port ? port.levelAt(now) : this.level - f64(now - this.changedAt) * this.rate;
   }
 
   @inline levelAt(now: i64): f64 {
@@ -53,9 +67,6 @@ export class ReceiveQueues {
   nextReleaseAt: i64;
   /** The cycle after the last one in which bytes passed straight through. */
   passedUntil: i64;
-  private capacity: f64;
-  private low: f64;
-  private high: f64;
   private channels: i32;
   /** Some queue drains at a finite rate or not at all. */
   canFill: bool;
@@ -65,22 +76,31 @@ export class ReceiveQueues {
   static create(link: Settings): ReceiveQueues {
     const all = Arena.make<ReceiveQueues>();
     all.channels = link.int(LinkSetting.Channels);
-    all.capacity = link.real(LinkSetting.QueueCapacity) * UNITS_PER_BYTE;
-    all.low = link.flag(LinkSetting.LowWatermark)
-      ? link.real(LinkSetting.LowWatermark) * UNITS_PER_BYTE
-      : -Infinity;
-    all.high = link.flag(LinkSetting.HighWatermark)
-      ? link.real(LinkSetting.HighWatermark) * UNITS_PER_BYTE
-      : all.low;
     memory.fill(POLLED, u8(Status.Satisfied), MAX_CHANNELS);
     for (let i = 0; i < MAX_CHANNELS; i++) {
       const bytes = i < all.channels ? link.real(LinkSetting.ChannelPairs + 2 * i + 1) : Infinity;
       const queue = QUEUES.at(i);
       queue.drainRate = min(max(Math.floor(bytes * UNITS_PER_BYTE + 0.5), 1), UNLIMITED);
       queue.rate = queue.drainRate;
+      queue.setLimits(
+        link.real(LinkSetting.QueueCapacity),
+        link.real(LinkSetting.LowWatermark),
+        link.real(LinkSetting.HighWatermark),
+      );
     }
     all.review(0);
     return all;
+  }
+
+  attach(port: SinkPort, settings: Settings): void {
+    const queue = QUEUES.at(port.channel);
+    queue.port = port;
+    queue.setLimits(
+      settings.real(PortSetting.Capacity),
+      settings.real(PortSetting.LowWatermark),
+      settings.real(PortSetting.HighWatermark),
+    );
+    this.canFill = true;
   }
 
   pause(channel: i32, paused: bool, now: i64): void {
@@ -102,12 +122,19 @@ export class ReceiveQueues {
   /** Sets each queue's rate from cycle `now` on. */
   review(now: i64): void {
     this.nextReleaseAt = NEVER;
-    this.canFill = false;
+    this.canFill = sinkPorts.count > 0;
+    sinkPorts.keepOrder(now);
     for (let i = 0; i < this.channels; i++) {
       const queue = QUEUES.at(i);
       const stalled = queue.stalledUntil > now;
       const rate = stalled || queue.paused ? 0 : queue.drainRate;
       if (stalled) this.nextReleaseAt = min(this.nextReleaseAt, queue.stalledUntil);
+      const port = queue.port;
+      if (port) {
+        port.hold(rate === 0, now);
+        sinkPorts.review(port);
+        continue;
+      }
       if (rate < UNLIMITED) this.canFill = true;
       if (rate === queue.rate) continue;
       const level = queue.levelAt(now);
@@ -118,18 +145,30 @@ export class ReceiveQueues {
     }
   }
 
-  /** The first cycle from `now` on at which the channel can take these bytes. */
-  @inline roomAt(channel: i32, bytes: i32, now: i64): i64 {
+  /** The first cycle from `now` on at which the channel can take these bytes. A port looks no further than `end`. */
+  @inline roomAt(channel: i32, bytes: i32, now: i64, end: i64): i64 {
     const queue = QUEUES.at(channel);
-    const spare = this.capacity - f64(bytes) * UNITS_PER_BYTE;
+    const spare = queue.capacity - f64(bytes) * UNITS_PER_BYTE;
+    const port = queue.port;
+    if (port)
+      return port.levelAt(port.now) <= spare ? now : sinkPorts.waitForLevel(port, max(spare, 0), now, end);
     return queue.level <= spare ? now : max(now, queue.fallsToAt(max(spare, 0)));
   }
 
-  @inline add(channel: i32, bytes: i32, now: i64): void {
+  @inline add(channel: i32, bytes: i32, flags: i32, now: i64): void {
     const queue = QUEUES.at(channel);
-    const level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
-    queue.level = level;
-    queue.changedAt = now;
+    const port = queue.port;
+    let level: f64;
+    sinkPorts.keepOrder(now);
+    if (port) {
+      port.add(bytes, flags, now);
+      sinkPorts.review(port);
+      level = port.levelAt(now);
+    } else {
+      level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
+      queue.level = level;
+      queue.changedAt = now;
+    }
     if (level > f64(queue.peakBytes) * UNITS_PER_BYTE)
       queue.peakBytes = i32(Math.ceil(level / UNITS_PER_BYTE));
     if (this.canFill) this.reportedEmpty = false;
@@ -149,13 +188,13 @@ export class ReceiveQueues {
   /** Writes each queue's status into the Sink. */
   poll(status: StatusBus, now: i64): void {
     const memory = status.sender.memory;
-    const low = this.low;
-    const high = this.high;
+    if (sinkPorts.count > 0) sinkPorts.catchUp(now);
     let holding = 0;
     let changed = 0;
     for (let i = this.channels - 1; i >= 0; i--) {
-      const level = QUEUES.at(i).projectedLevel(now);
-      const symbol = i32(level >= low) + i32(level >= high);
+      const queue = QUEUES.at(i);
+      const level = queue.projectedLevel(now);
+      const symbol = i32(level >= queue.low) + i32(level >= queue.high);
       holding |= i32(level > 0);
       changed |= symbol ^ memory.at(i);
       store<u8>(POLLED + i, symbol);
@@ -170,7 +209,10 @@ export class ReceiveQueues {
   /** The cycle from which all are empty, if nothing more comes. */
   get emptyAt(): i64 {
     let at = this.passedUntil;
-    for (let i = 0; i < this.channels; i++) at = max(at, QUEUES.at(i).fallsToAt(0));
+    for (let i = 0; i < this.channels; i++) {
+      const port = QUEUES.at(i).port;
+      at = max(at, port ? (port.isDone ? port.doneAt : NEVER) : QUEUES.at(i).fallsToAt(0));
+    }
     return at;
   }
 
@@ -179,7 +221,9 @@ export class ReceiveQueues {
     let at = this.passedUntil;
     for (let i = 0; i < MAX_CHANNELS; i++) {
       const queue = QUEUES.at(i);
-      at = max(at, queue.rate === 0 ? queue.changedAt : queue.fallsToAt(0));
+      const port = queue.port;
+      if (port) at = max(at, port.dueAt === NEVER ? port.now : NEVER);
+      else at = max(at, queue.rate === 0 ? queue.changedAt : queue.fallsToAt(0));
     }
     return at;
   }

@@ -16,6 +16,8 @@ import { SenderMode, StatusSender } from './sender';
 
 const RING_SYMBOLS = 256;
 const BATCH_SYMBOLS = 128;
+/** Damaged symbols this close together are logged as one stretch. */
+const DAMAGE_GAP_CYCLES = 1024;
 
 /**
  * A sender and a receiver, joined by a delay line. Its three cursors count status clock edges.
@@ -44,6 +46,8 @@ export class StatusBus {
   faults: LineFaults;
   /** From each fault that turned "satisfied" into credit, until the congestion was over. */
   falseCredit: Disturbances;
+  /** When line faults changed symbols. */
+  damage: Disturbances;
   /** log2 of the cycles in a status clock. */
   clockShift: i32;
   /** A change at the Sink reaches the Source's user no sooner than this many cycles later. */
@@ -60,6 +64,7 @@ export class StatusBus {
     bus.changes = StatusChanges.create();
     bus.faults = LineFaults.create(Counter.StatusBitErrors);
     bus.falseCredit = Disturbances.create(0);
+    bus.damage = Disturbances.create(DAMAGE_GAP_CYCLES);
     bus.clockShift = ctz(sink.int(CoreSetting.StatusCycles));
     bus.lookahead = (SENDER_DELAY_CLOCKS + bus.receiver.delayClocks) << bus.clockShift;
     bus.ring = Table.make<u8>(RING_SYMBOLS + VECTOR_BYTES);
@@ -204,6 +209,7 @@ export class StatusBus {
       const damaged = this.faults.damage(symbol);
       if (damaged === symbol) continue;
       this.ring.put(this.indexOf(edge), u8(damaged));
+      this.damage.note(edge << this.clockShift, edge << this.clockShift);
       if (symbol === Status.Satisfied && damaged < symbol) this.falseCredit.begin(edge << this.clockShift);
       this.noteTrouble(edge);
     }

@@ -2,13 +2,14 @@ import { Counter } from '../abi/counters';
 import { MAX_STREAMS } from '../abi/limits';
 import { Arrivals, LinkSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
-import { NEVER } from '../base/clock';
+import { LONG_AGO, NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { GOLDEN, Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records } from '../base/table';
 import { Packet } from './packet';
 import { SendQueue, sendQueues } from './send-queues';
+import { SourcePort, sourcePorts } from './source-ports';
 import { Stream } from './stream';
 
 const NOISE_GENERATOR = 0;
@@ -18,8 +19,9 @@ const FIRST_STREAM_GENERATOR = 2;
 /** Feeds the send queues from the streams. */
 @unmanaged
 export class Generator {
-  /** The cycle of the next arrival of any stream. */
+  /** The cycle of the next arrival of any stream or source port, and of any stream. */
   nextArrivalAt: i64;
+  private nextDueAt: i64;
   /** No packet is made in this cycle or later. */
   stopAt: i64;
   packetsLeft: i64;
@@ -33,7 +35,7 @@ export class Generator {
   configure(link: Settings): void {
     this.seed = link.int(LinkSetting.Seed);
     this.streams = Records.make<Stream>(MAX_STREAMS);
-    this.nextArrivalAt = NEVER;
+    this.nextArrivalAt = this.nextDueAt = NEVER;
 
     const random = Random.create(this.seed, NOISE_GENERATOR);
     this.noiseBytes = link.int(LinkSetting.LargestGenerated);
@@ -57,8 +59,12 @@ export class Generator {
       if (stream.arrivals !== Arrivals.Saturated) continue;
       for (let k = 0; k < stream.channelCount; k++) {
         const channel = stream.takeChannel();
-        sendQueues.at(channel).feeder = stream;
-        if (!this.isOver(now)) this.offer(channel, stream.nextSize(), NEVER);
+        const port = sourcePorts.of(channel);
+        if (port) port.feeder = stream;
+        else sendQueues.at(channel).feeder = stream;
+        if (this.isOver(now)) continue;
+        if (port) this.putOnLine(port, stream.nextSize(), now);
+        else this.offer(channel, stream.nextSize(), NEVER);
       }
     }
     this.findSoonest();
@@ -96,19 +102,63 @@ export class Generator {
   /** Takes the arrivals up to and including this cycle. */
   admit(now: i64): void {
     while (this.nextArrivalAt <= now) {
-      if (this.packetsLeft > 0) this.arrive(this.soonest);
-      this.findSoonest();
+      if (sourcePorts.nextArrivalAt <= this.nextDueAt) this.takeOffLine(sourcePorts.soonest);
+      else {
+        if (this.packetsLeft > 0) this.arrive(this.soonest);
+        this.findSoonest();
+      }
     }
+  }
+
+  /** Whether the channel can take a packet: its source port, or else its send queue. */
+  @inline hasRoom(channel: i32, size: i32): bool {
+    const port = sourcePorts.of(channel);
+    return port ? port.hasRoom(size) : sendQueues.hasRoom(channel, size);
+  }
+
+  /** Takes a packet of the host's, which is sent now. */
+  send(packet: Packet): void {
+    const port = sourcePorts.of(packet.channel);
+    if (port) this.carry(port, packet, packet.sentAt);
+    else sendQueues.push(packet);
+  }
+
+  private takeOffLine(port: SourcePort): void {
+    const now = port.nextArrivalAt;
+    const feeder = port.feeder;
+    // The next packet follows without a gap, even if that ended within the cycle before.
+    if (port.deliver() && feeder && !this.isOver(now) && this.putOnLine(port, feeder.nextSize(), LONG_AGO))
+      return;
+    this.review(port);
+  }
+
+  /** Makes a packet, unless the line is taken until the traffic's time is up. */
+  @inline private putOnLine(port: SourcePort, size: i32, now: i64): bool {
+    if (!port.isFreeBefore(this.stopAt)) return false;
+    const channel = port.channel;
+    this.carry(port, this.fill(Packet.take(), sendQueues.at(channel), channel, size, now), now);
+    return true;
+  }
+
+  private carry(port: SourcePort, packet: Packet, now: i64): void {
+    port.carry(packet, now);
+    this.review(port);
+  }
+
+  @inline private review(port: SourcePort): void {
+    sourcePorts.review(port);
+    this.nextArrivalAt = min(this.nextDueAt, sourcePorts.nextArrivalAt);
   }
 
   @inline private arrive(stream: Stream): void {
     const channel = stream.takeChannel();
     const size = stream.drawSize();
-    if (sendQueues.hasRoom(channel, size)) this.offer(channel, size, stream.dueAt);
-    else {
+    const port = sourcePorts.of(channel);
+    if (!this.hasRoom(channel, size)) {
       counters.add(Counter.PacketsHeldBack, 1);
       counters.add(Counter.BytesHeldBack, size);
-    }
+    } else if (port) this.putOnLine(port, size, stream.dueAt);
+    else this.offer(channel, size, stream.dueAt);
     stream.moveOn(size);
   }
 
@@ -131,7 +181,8 @@ export class Generator {
       soonestAt = stream.dueAt;
       this.soonest = stream;
     }
-    this.nextArrivalAt = this.isOver(soonestAt) ? NEVER : soonestAt;
+    this.nextDueAt = this.isOver(soonestAt) ? NEVER : soonestAt;
+    this.nextArrivalAt = min(this.nextDueAt, sourcePorts.nextArrivalAt);
   }
 }
 

@@ -6,7 +6,7 @@ import { Packet } from './packet';
 import { Stream } from './stream';
 
 /** What a small packet counts as, which bounds the records that a queue can hold. */
-const MIN_CHARGE_BYTES = 64;
+export const MIN_CHARGE_BYTES = 64;
 const COUNTERS_OFFSET = 40;
 const QUEUE_BYTES = 128;
 // A damaged address can name any channel.

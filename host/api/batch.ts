@@ -13,10 +13,11 @@ export class PacketBatch {
   readonly lengths: Uint32Array;
   readonly channels: Uint8Array;
   readonly tags: Float64Array;
-  /** These three are set on receiving. `flagNames` spells the bits. */
+  /** These four are set on receiving. `flagNames` spells the bits. */
   readonly flags: Uint8Array;
   readonly sentAt: Float64Array;
   readonly receivedAt: Float64Array;
+  readonly leftAt: Float64Array;
 
   constructor(packets = 1024, bytes = 2 * MAX_PACKET_BYTES) {
     requireWhole(packets, 1, MAX_BATCH_PACKETS, "a batch's packets");
@@ -29,6 +30,7 @@ export class PacketBatch {
     this.flags = new Uint8Array(packets);
     this.sentAt = new Float64Array(packets);
     this.receivedAt = new Float64Array(packets);
+    this.leftAt = new Float64Array(packets);
   }
 
   /** Where the last packet ends. */

@@ -8,17 +8,19 @@ export interface ReceivedPacket {
   data: Uint8Array;
   /** Empty if the Sink saw nothing wrong. */
   flags: PacketFlag[];
-  /** The cycle of `send`; -1 for a fragment that matches no packet sent. */
+  /** The cycle of `send`, or that in which it came off its source port; -1 for a fragment that matches no packet sent. */
   sentAt: number;
   /** The cycle in which its last beat left the Sink. */
   receivedAt: number;
+  /** The cycle in which its last byte left the sink port. Without a port it is `receivedAt`. */
+  leftAt: number;
   /** The number given to `send`. */
   tag: number;
 }
 
 const FIRST_PACKETS = 16;
 const FIRST_BYTES = 1024;
-const FIELDS = ['lengths', 'channels', 'tags', 'flags', 'sentAt', 'receivedAt'] as const;
+const FIELDS = ['lengths', 'channels', 'tags', 'flags', 'sentAt', 'receivedAt', 'leftAt'] as const;
 
 /** Adds `count` packets of `from`, whose bytes lie end to end. */
 function append(to: PacketBatch, from: PacketBatch, first: number, count: number): void {
@@ -57,7 +59,7 @@ export class Inbox {
     const start = rows[first * PacketField.Count + PacketField.Offset] as number;
     const stop = (rows[last + PacketField.Offset] as number) + (rows[last + PacketField.Length] as number);
     const store = this.#makeRoom(end - first, stop - start);
-    const { offsets, lengths, channels, tags, flags, sentAt, receivedAt, usedBytes } = store;
+    const { offsets, lengths, channels, tags, flags, sentAt, receivedAt, leftAt, usedBytes } = store;
     store.bytes.set(memory.subarray(start, stop), usedBytes);
     let index = store.count;
     for (let row = first * PacketField.Count; row <= last; row += PacketField.Count, index++) {
@@ -68,6 +70,7 @@ export class Inbox {
       flags[index] = rows[row + PacketField.Flags] as number;
       sentAt[index] = rows[row + PacketField.SentAt] as number;
       receivedAt[index] = rows[row + PacketField.ReceivedAt] as number;
+      leftAt[index] = rows[row + PacketField.LeftAt] as number;
     }
     store.count = index;
   }
@@ -87,6 +90,7 @@ export class Inbox {
         flags: flagNames(store.flags[index] as number),
         sentAt: store.sentAt[index] as number,
         receivedAt: store.receivedAt[index] as number,
+        leftAt: store.leftAt[index] as number,
         tag: store.tags[index] as number,
       };
     });

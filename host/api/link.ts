@@ -49,7 +49,7 @@ export class Link {
 
   /** Takes a scenario, in which flags' names such as `channels` may stand at the top. Its traffic is not used. */
   constructor(options: ScenarioOptions = {}) {
-    const { config, rate } = resolvePair(parseScenario(options));
+    const { config, rate } = resolvePair(parseScenario(options), 0, 0, true);
     this.#config = { ...config, streams: [] };
     this.channels = config.channels;
     this.rate = rate;
@@ -154,7 +154,8 @@ export class Link {
   pause(channel: number): void {
     this.#checkChannel(channel);
     this.#pair.pause(channel, true);
-    this.#mail.hold(channel);
+    // A sink port keeps its own packets, but finishes the one that it has begun.
+    if (!this.#pair.ports.has('sink', channel)) this.#mail.hold(channel);
     this.#forecast.restart();
   }
 

@@ -43,7 +43,7 @@ export class Mailroom {
     const cycles: number[] = [];
     for (let row = 0; row < rows.length; row += PacketField.Count) {
       if (!this.#held.has(rows[row + PacketField.Channel] as number))
-        cycles.push(rows[row + PacketField.ReceivedAt] as number);
+        cycles.push(rows[row + PacketField.LeftAt] as number);
     }
     return cycles;
   }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
 import type { Pair } from '../kernel/pair.js';
+import type { PortCounters } from '../kernel/ports.js';
 import type { Counters } from '../kernel/readings.js';
 import { type ChannelTally, DIGEST_DIGITS } from '../results/tally.js';
 import type { Job } from './job.js';
@@ -15,6 +16,7 @@ export function digestOf(
   packets: Pair['digest'],
   counters: Counters,
   channels: readonly ChannelTally[],
+  ports: readonly PortCounters[],
 ): string {
   const identity = JSON.stringify([
     pair,
@@ -22,6 +24,7 @@ export function digestOf(
     packets,
     upTo(Counter.UnexplainedHarm, counters),
     channels.map((channel) => upTo(ChannelCounter.QueuePeak, channel.counters)),
+    ...ports,
   ]);
   return createHash('sha256').update(identity).digest('hex').slice(0, DIGEST_DIGITS);
 }

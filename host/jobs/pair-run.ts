@@ -6,6 +6,8 @@ import { laneFailure, tallyAlignment } from '../results/alignment.js';
 import { cycleBudget } from '../results/budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
+import { portFailures } from '../results/port-diagnosis.js';
+import { tallyPorts } from '../results/ports.js';
 import type { Failure, LevelSeries } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { sum } from '../scenario/resolve/ratios.js';
@@ -45,7 +47,7 @@ export class PairRun {
     private readonly job: Job,
     private readonly options: PairRunOptions = {},
   ) {
-    const { config, limit, streams } = resolvePair(job.scenario, job.pair, job.epoch);
+    const { config, limit, streams } = resolvePair(job.scenario, job.pair, job.epoch, options.isFed);
     this.config = options.isFed ? { ...config, streams: [] } : config;
     this.limit = options.isFed ? { cycles: Infinity, packets: Infinity } : limit;
     this.requestedPerCycle = options.isFed ? Infinity : sum(streams.map((stream) => stream.bytesPerCycle));
@@ -107,6 +109,8 @@ export class PairRun {
     }
     const harm = pair.firstHarm();
     if (harm && failures.length === 0) this.fail('harm', describeHarm(pair, harm.channel), harm.cycle);
+    for (const failure of badLane ? [] : portFailures(pair, this.config, job.scenario.expect))
+      failures.push({ ...failure, pair: job.pair, epoch: job.epoch });
 
     const counters = pair.counters();
     const start = this.linkUp ?? { cycle: pair.now, counters };
@@ -118,7 +122,13 @@ export class PairRun {
       latency: pair.latencyBins(channel),
     }));
     return {
-      digest: digestOf(job, pair.digest, counters, channels),
+      digest: digestOf(
+        job,
+        pair.digest,
+        counters,
+        channels,
+        pair.ports.all.map((port) => pair.ports.counters(port)),
+      ),
       sums: {
         jobs: 1,
         interruptedJobs: Number(isInterrupted),
@@ -135,6 +145,7 @@ export class PairRun {
       levels: this.levels,
       failures,
       ...(alignment && { alignment }),
+      ...(this.config.ports && { ports: tallyPorts(pair.ports, this.config, trafficCycles) }),
     };
   }
 
@@ -179,8 +190,9 @@ export class PairRun {
       this.fail('noProgress', whyNoProgress(this.config, this.pair));
   }
 
+  /** Those that a source port has lost count too. */
   private packetsSent(): number {
-    let packets = 0;
+    let packets = this.config.ports ? this.pair.counters().overruns : 0;
     for (let channel = 0; channel < this.config.channels; channel++) {
       packets += this.pair.channelCounters(channel).packetsSent;
     }

@@ -1,4 +1,5 @@
 // Tells a link that is stuck from one that is slow. It counts emulated time only, so its verdict is repeatable.
+import { MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
 import { frameSymbols, type LinkConfig } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
 import { alignmentCycles } from '../kernel/phy.js';
@@ -48,7 +49,13 @@ export class Watchdog {
 
   constructor(config: LinkConfig) {
     const slowestDrain = Math.max(LEAST_DRAIN, Math.min(1, ...(config.queues.drain ?? [])));
-    this.patience = syncCycles(config) + 2 * (config.queues.pollCycles + 1 / slowestDrain);
+    const lineCycles = Math.max(
+      0,
+      ...(config.ports ?? []).map(
+        ({ bytesPerCycle, overhead }) => (MAX_PACKET_BYTES + overhead) / bytesPerCycle,
+      ),
+    );
+    this.patience = syncCycles(config) + 2 * (config.queues.pollCycles + 1 / slowestDrain) + lineCycles;
     this.faultCycles = passingFaults(config).reduce((sum, { cycles }) => sum + cycles, 0);
   }
 

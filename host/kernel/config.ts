@@ -62,6 +62,24 @@ export interface QueueConfig {
   drain: readonly number[] | null;
 }
 
+export type Side = 'source' | 'sink';
+
+interface LineConfig {
+  channel: number;
+  bytesPerCycle: number;
+  /** Bytes of line time after each packet. */
+  overhead: number;
+}
+
+export interface SinkPortConfig
+  extends LineConfig,
+    Pick<QueueConfig, 'capacity' | 'lowWatermark' | 'highWatermark'> {
+  side: 'sink';
+  startBytes: number;
+}
+
+export type PortConfig = (LineConfig & { side: 'source' }) | SinkPortConfig;
+
 /** Sizes from `min` to `max` are equally likely. Weights are whole numbers that sum to at most 2^31. */
 export interface SizeClass {
   min: number;
@@ -135,4 +153,6 @@ export interface LinkConfig {
   faults: readonly ScheduledFault[];
   /** The lanes before the first Sink. Without it, alignment is ideal. */
   phy?: PhyConfig;
+  /** At most one a channel and side. */
+  ports?: readonly PortConfig[];
 }

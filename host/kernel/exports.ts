@@ -40,6 +40,14 @@ interface PairExports {
   latencyBinStart(bin: number): number;
 }
 
+interface PortExports {
+  pairAddPort(pair: number, settings: number): void;
+  portCounter(pair: number, side: number, channel: number, counter: number): number;
+  portState(side: number, channel: number): number;
+  portsCarryPackets(): number;
+  pairQueueLevel(pair: number, side: number, channel: number): number;
+}
+
 interface PhyExports {
   phyCreate(settings: number): number;
   phyRead(phy: number, reading: number, lane: number, now: number): number;
@@ -85,4 +93,10 @@ interface PinExports {
   receiverTake(receiver: number, symbol: number, now: number): void;
 }
 
-export interface KernelExports extends BaseExports, PinExports, PhyExports, TestBenchExports, PairExports {}
+export interface KernelExports
+  extends BaseExports,
+    PinExports,
+    PhyExports,
+    TestBenchExports,
+    PortExports,
+    PairExports {}

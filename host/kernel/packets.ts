@@ -23,6 +23,7 @@ export function eachPacket(onPacket: (packet: PacketView) => void): (block: Pack
       flags: 0,
       sentAt: 0,
       receivedAt: 0,
+      leftAt: 0,
       tag: 0,
       isIntact: false,
       memory,
@@ -34,6 +35,7 @@ export function eachPacket(onPacket: (packet: PacketView) => void): (block: Pack
       view.flags = (rows[row + PacketField.Flags] as number) | 0;
       view.sentAt = rows[row + PacketField.SentAt] as number;
       view.receivedAt = rows[row + PacketField.ReceivedAt] as number;
+      view.leftAt = rows[row + PacketField.LeftAt] as number;
       view.tag = rows[row + PacketField.Tag] as number;
       view.isIntact = rows[row + PacketField.Intact] !== 0;
       view.offset = (rows[row + PacketField.Offset] as number) | 0;

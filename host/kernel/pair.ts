@@ -11,6 +11,7 @@ import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
 import { eachPacket, takePackets } from './packets.js';
 import { Phy } from './phy.js';
+import { Ports } from './ports.js';
 import type {
   ChannelCounters,
   Counters,
@@ -39,6 +40,7 @@ export interface PairSnapshot {
  */
 export class Pair {
   readonly phy: Phy | undefined;
+  readonly ports: Ports;
   readonly #kernel = Kernel.acquire();
   readonly #call = this.#kernel.call;
   readonly #observers: Observers;
@@ -60,6 +62,7 @@ export class Pair {
     );
     this.phy = config.phy && new Phy(kernel, config.phy, config.seed, () => this.#now);
     if (this.phy) this.#call.pairAttachPhy(this.#pair, this.phy.address);
+    this.ports = new Ports(kernel, this.#pair, config);
     for (const stream of config.streams) this.#call.pairAddStream(kernel.store(encodeStream(stream)));
     this.#faultSlots = this.#call.reserve((FaultSetting.Words + MAX_FAULT_WORDS) * 8);
     this.#timeline = new FaultTimeline(config.faults, config.seed);

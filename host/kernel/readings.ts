@@ -31,7 +31,7 @@ export interface Probe {
 }
 
 export type PacketFlag =
-  'abort' | 'dip4Err' | 'payloadDip4' | 'burstErr' | 'payloadErr' | 'incomplete' | 'noSop';
+  'abort' | 'dip4Err' | 'payloadDip4' | 'burstErr' | 'payloadErr' | 'incomplete' | 'noSop' | 'underrun';
 
 export type Violation =
   'sopSpacing' | 'eopWithoutData' | 'payloadWithoutData' | 'dip4Idle' | 'reservedWord' | 'nonZeroAddress';
@@ -48,6 +48,8 @@ export type EventType =
   | 'dip2Error'
   | 'frameError'
   | 'patternError'
+  | 'overrun'
+  | 'underrun'
   | Violation;
 
 export interface LinkEvent {
@@ -63,6 +65,8 @@ export interface PacketView {
   /** -1 when it matches no packet sent. */
   sentAt: number;
   receivedAt: number;
+  /** The cycle in which its last byte left the sink port; without a port, `receivedAt`. */
+  leftAt: number;
   /** The number given to `send`; 0 for generated packets and unmatched ones. */
   tag: number;
   /** Whether it counts as delivered. */

@@ -116,12 +116,12 @@ export class Recorder {
   }
 
   private record(packet: PacketView, data: Uint8Array, pair: number): void {
-    const { receivedAt, tag } = packet;
+    const { leftAt, tag } = packet;
     if (tag !== 0) this.linkType = Math.floor(tag / LENGTH_SPAN);
     this.capture?.write({
       data,
-      seconds: Math.floor(receivedAt / this.rate),
-      nanoseconds: Math.floor(((receivedAt % this.rate) * 1e9) / this.rate),
+      seconds: Math.floor(leftAt / this.rate),
+      nanoseconds: Math.floor(((leftAt % this.rate) * 1e9) / this.rate),
       originalLength: tag % LENGTH_SPAN,
       linkType: this.linkType,
       channel: packet.channel,

@@ -77,7 +77,11 @@ export class Feed {
     const { run } = this;
     const { sendQueues, sourceFifo } = run.pair.levels();
     if (run.phase === 'sync') run.step();
-    else if (run.config.faults.length === 0 || sendQueues + sourceFifo === 0) run.endTraffic();
+    else if (
+      run.config.faults.length === 0 ||
+      (sendQueues + sourceFifo === 0 && !run.pair.ports.areDelivering)
+    )
+      run.endTraffic();
     else this.pass(TAIL_CYCLES + Math.floor((run.elapsedCycles - this.lastSentAt) * TAIL_SHARE));
   }
 

@@ -13,6 +13,7 @@ import {
   formatTable,
 } from '../text/format.js';
 import { describeAlignment, laneTable } from './lanes.js';
+import { describePorts, portRows } from './ports.js';
 
 export interface SummaryOptions {
   /** Adds a row for each channel. */
@@ -171,6 +172,8 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Link', describeLink(result)],
     ['Alignment', describeAlignment(result)],
     ...trafficRows(result),
+    ['Ingress', describePorts(result, 'source')],
+    ['Egress', describePorts(result, 'sink')],
     ['Bus cycles', budgetText(result.budget)],
     ['Bottleneck', result.bottleneck.sentence],
     ...errorRows(result.errors),
@@ -184,5 +187,6 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Digest', result.digest],
   ];
   const table = options.perChannel ? ['', ...channelTable(result)] : [];
+  if (options.perChannel && result.ports.length > 0) table.push('', ...formatTable(portRows(result), 1));
   return `${[...rows.flatMap(wrapped), ...table, ...laneTable(result), '', ...verdictRows(result).flatMap(wrapped)].join('\n')}\n`;
 }

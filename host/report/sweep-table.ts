@@ -16,6 +16,7 @@ export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
   userClock: 'user clock',
   credit: 'credits',
   drain: 'drain',
+  ports: 'ports',
   sinkFifo: 'Sink FIFO',
   faults: 'faults',
   none: '-',

@@ -15,7 +15,10 @@ const TAIL_CYCLES = 4096;
 const OVERHEADS = ['control', 'sopSpacing', 'training', 'pad'] as const;
 
 /** What limits the delivered rate. `config` stands for all pairs. */
-export function findBottleneck({ budget, counters, sums, channels }: Tally, config: LinkConfig): Bottleneck {
+export function findBottleneck(
+  { budget, counters, sums, channels, ports = [] }: Tally,
+  config: LinkConfig,
+): Bottleneck {
   const total = sum(Object.values(budget));
   if (budget.payload === 0) return { kind: 'none', sentence: 'No payload crossed the bus.' };
   const share = (use: keyof CycleBudget): number => budget[use] / total;
@@ -24,6 +27,15 @@ export function findBottleneck({ budget, counters, sums, channels }: Tally, conf
   const lacksCredit = share('idleNoCredit') > Math.max(notable, share('idleUserClock'));
   const isQueued = channels.some((channel) => channel.counters.queuePeak >= config.queues.highWatermark);
 
+  const busyPorts = ports.filter(({ busyCycles, cycles }) => busyCycles >= (1 - SPARE_SHARE) * cycles);
+  const isPortBound = channels.every(
+    ({ counters }, channel) =>
+      counters.packetsSent === 0 || busyPorts.some((port) => port.channel === channel),
+  );
+  if (isPortBound && !counters.overruns) {
+    const sentence = `The ports limit the link: they run at line rate, and payload takes ${percent('payload')} of cycles.`;
+    return { kind: 'ports', sentence };
+  }
   if (config.queues.drain && isQueued && share('idleNoCredit') + share('idleNoData') > SPARE_SHARE) {
     const sentence = `The drain limits the link: full receive queues hold the Source back, and payload takes ${percent('payload')} of cycles.`;
     return { kind: 'drain', sentence };

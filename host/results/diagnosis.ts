@@ -6,6 +6,7 @@ import type { Pair } from '../kernel/pair.js';
 import { largestOpenPiece } from '../scenario/resolve/cores.js';
 import { counted } from '../text/format.js';
 import { whyNotAligned } from './alignment.js';
+import { whyPortWaits } from './port-diagnosis.js';
 
 const hex = (mask: number): string => `0x${mask.toString(16).toUpperCase()}`;
 
@@ -37,6 +38,8 @@ function stuckReason(config: LinkConfig, pair: Pair): string {
     return `the Sink FIFO stays almost full with ${counted(levels.sinkFifo, 'location')} in use; lower sink.afThresNegate or source.burstLen, or set sink.readMode to partialBurst`;
   }
   if (!pair.inFrame && !sinkAlmostFull) return outOfFrameReason(config, pair);
+  const waitingPort = whyPortWaits(config, pair);
+  if (waitingPort) return waitingPort;
   if (levels.receiveQueues > 0) return 'a stalled channel does not drain its receive queue';
   if (sourceAlmostFull) {
     const highest = FIFO_LOCATIONS - largestOpenPiece(source.burstLen);

@@ -1,23 +1,43 @@
-import { parseCycles, parseFraction, parseLoad, type Quantity } from '../scenario/quantities/units.js';
+import {
+  parseAllowance,
+  parseCycles,
+  parseFraction,
+  parseLoad,
+  type Quantity,
+} from '../scenario/quantities/units.js';
 import { busRate } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
-import { formatGbps, formatNs, formatNumber, formatPercent } from '../text/format.js';
+import { formatCount, formatGbps, formatNs, formatNumber, formatPercent } from '../text/format.js';
 import type { Expectation, RunResult } from './result.js';
 
 type Figures = Pick<RunResult, 'totals' | 'rates' | 'latency'>;
 type Check = (limit: Quantity, figures: Figures, rate: number) => [met: boolean, actual: string];
 
 function shareAtMost(limit: Quantity, part: number, whole: number): [boolean, string] {
-  const share = part === 0 ? 0 : part / whole;
+  const share = part === 0 ? 0 : Math.min(1, part / whole);
   return [share <= parseFraction(limit), formatPercent(share)];
 }
+
+function withinAllowance(limit: Quantity, count: number, packets: number): [boolean, string] {
+  const allowance = parseAllowance(limit);
+  return 'count' in allowance
+    ? [count <= allowance.count, formatCount(count)]
+    : shareAtMost(limit, count, packets);
+}
+
+const latencyAtMost =
+  (key: 'p99Ns' | 'maxNs'): Check =>
+  (limit, { latency }, rate) =>
+    latency
+      ? [Math.round((latency[key] * rate) / 1e9) <= parseCycles(limit, rate), formatNs(latency[key])]
+      : [false, 'no packet delivered'];
 
 const CHECKS: Record<Expectation['key'], Check> = {
   maxLoss: (limit, { totals }) =>
     shareAtMost(
       limit,
-      totals.packetsFlagged + totals.packetsCorrupt + totals.packetsLost,
-      totals.packetsSent,
+      totals.packetsFlagged + totals.packetsCorrupt + totals.packetsLost + totals.overruns + totals.underruns,
+      totals.packetsSent + totals.overruns,
     ),
   maxHeldBack: (limit, { totals }) =>
     shareAtMost(limit, totals.packetsHeldBack, totals.packetsSent + totals.packetsHeldBack),
@@ -30,10 +50,11 @@ const CHECKS: Record<Expectation['key'], Check> = {
       ? [gbps * 1e9 >= value, formatGbps(gbps)]
       : [mpps * 1e6 >= value, `${formatNumber(mpps)} Mpps`];
   },
-  maxP99: (limit, { latency }, rate) =>
-    latency
-      ? [Math.round((latency.p99Ns * rate) / 1e9) <= parseCycles(limit, rate), formatNs(latency.p99Ns)]
-      : [false, 'no packet delivered'],
+  maxP99: latencyAtMost('p99Ns'),
+  maxLatency: latencyAtMost('maxNs'),
+  maxOverruns: (limit, { totals }) =>
+    withinAllowance(limit, totals.overruns, totals.packetsSent + totals.overruns),
+  maxUnderruns: (limit, { totals }) => withinAllowance(limit, totals.underruns, totals.packetsSent),
 };
 
 export function checkExpectations(scenario: Scenario, figures: Figures): Expectation[] {

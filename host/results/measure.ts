@@ -11,6 +11,7 @@ import { findBottleneck } from './bottleneck.js';
 import { findCaveats } from './caveats.js';
 import { checkExpectations } from './expectations.js';
 import { latencyCurve, latencyOf } from './latency.js';
+import { measurePorts } from './ports.js';
 import type { ErrorCounts, Failure, PacketTotals, RunResult } from './result.js';
 import { type ChannelTally, mergeChannels, type Tally } from './tally.js';
 import type { Warning } from './warnings.js';
@@ -113,13 +114,16 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
     pairs,
     seconds,
     ...packetTotals(all, seconds),
-    ...pick(counters, 'packetsHeldBack'),
+    ...pick(counters, 'packetsHeldBack', 'overruns', 'underruns'),
   };
   const busGbps = (pairs * rate * BUS_BITS) / 1e9;
   const rates = {
     busGbps,
     requestedGbps: sums.saturatedJobs > 0 ? null : gbps(sums.requestedBytes, trafficSeconds),
-    offeredGbps: gbps(totals.bytesSent + (counters.bytesHeldBack ?? 0), trafficSeconds),
+    offeredGbps: gbps(
+      totals.bytesSent + (counters.bytesHeldBack ?? 0) + (counters.overrunBytes ?? 0),
+      trafficSeconds,
+    ),
     deliveredGbps: totals.payloadGbps,
     deliveredMpps: ratio(totals.packetsDelivered, seconds) / 1e6,
     busEfficiency: ratio(totals.payloadGbps, busGbps),
@@ -160,6 +164,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
       latency: latencyOf(each, nsPerCycle),
       queuePeakBytes: each.counters.queuePeak,
     })),
+    ports: measurePorts(tally.ports ?? [], rate),
     streams: streams.map(({ name, config: { channels }, bytesPerCycle }) => ({
       name,
       channels,

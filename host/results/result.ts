@@ -1,5 +1,6 @@
 // The result of a run, as `--json` prints it. docs/commands.md describes each field.
 
+import type { Side } from '../kernel/config.js';
 import type { Levels, Violation } from '../kernel/readings.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { Warning } from './warnings.js';
@@ -33,6 +34,24 @@ export interface ChannelResult extends PacketTotals {
   queuePeakBytes: number;
 }
 
+/** Over all pairs that have this port. */
+export interface PortResult {
+  side: Side;
+  channel: number;
+  lineGbps: number;
+  /** The share of the line's time that packets and their overhead took, from 0 to 1. */
+  utilisation: number;
+  /** The share in which a sink port had nothing to send, although its next packet had been sent. */
+  lostLineTime: number;
+  overruns: number;
+  underruns: number;
+  /** The size of its queue, and the most that this held. */
+  queueBytes: number;
+  queuePeakBytes: number;
+  /** How near a sink port came to an under-run: the fewest bytes of a packet that it had left when more came. */
+  leastLeadBytes: number | null;
+}
+
 /** Bus cycles by use. A word that is half pad counts half as payload. */
 export interface CycleBudget {
   payload: number;
@@ -50,17 +69,19 @@ export interface CycleBudget {
 export type LevelSeries = { intervalCycles: number } & Record<keyof Levels, number[]>;
 
 export interface Bottleneck {
-  kind: 'load' | 'bus' | 'userClock' | 'credit' | 'drain' | 'sinkFifo' | 'faults' | 'none';
+  kind: 'load' | 'bus' | 'userClock' | 'credit' | 'drain' | 'ports' | 'sinkFifo' | 'faults' | 'none';
   sentence: string;
 }
 
 /** A reason why a run fails. `pair`, `epoch` and `cycle` say where, unless it concerns the whole run. */
 export interface Failure {
-  kind: 'lane' | 'noSync' | 'noProgress' | 'harm' | 'expectation';
+  kind: 'lane' | 'noSync' | 'noProgress' | 'harm' | 'overrun' | 'underrun' | 'expectation';
   message: string;
   pair?: number;
   epoch?: number;
   cycle?: number;
+  /** Of the port that over-ran or under-ran. */
+  channel?: number;
 }
 
 export interface Expectation {
@@ -137,7 +158,14 @@ export interface RunResult {
   warnings: Warning[];
   expectations: Expectation[];
   /** `pairs` are those that ran, and `seconds` is their mean time from link-up to the last byte. */
-  totals: PacketTotals & { cycles: number; pairs: number; seconds: number; packetsHeldBack: number };
+  totals: PacketTotals & {
+    cycles: number;
+    pairs: number;
+    seconds: number;
+    packetsHeldBack: number;
+    overruns: number;
+    underruns: number;
+  };
   /** Over all pairs. Nothing is requested of saturated traffic or a capture. */
   rates: {
     busGbps: number;
@@ -160,6 +188,8 @@ export interface RunResult {
   alignment: Alignment | null;
   lanes: LaneResult[];
   channels: ChannelResult[];
+  /** Source ports first. */
+  ports: PortResult[];
   /** Those of pair 0. */
   streams: { name: string; channels: readonly number[]; requestedGbps: number | null }[];
   /** `realTimeFactor` is seconds of one link emulated in a second. */

@@ -14,8 +14,16 @@ const tallySchema = z.object({
   channels: z.array(z.object({ counters: counts, latency: z.array(z.tuple([count, count])) })),
   levels: z.object({ intervalCycles: z.number().positive() }).catchall(z.array(z.number())),
   failures: z.array(
-    z.object({ kind: z.string(), message: z.string(), pair: place, epoch: place, cycle: place }),
+    z.object({
+      kind: z.string(),
+      message: z.string(),
+      pair: place,
+      epoch: place,
+      cycle: place,
+      channel: place,
+    }),
   ),
+  ports: z.array(z.object({ side: z.enum(['source', 'sink']) }).catchall(z.number())).optional(),
   alignment: z
     .looseObject({ pair: count, epoch: count, lanes: z.array(z.looseObject({ eye: z.string() })) })
     .optional(),

@@ -2,6 +2,7 @@
 import type { ChannelCounters, Counters, LatencyBins } from '../kernel/readings.js';
 import { type AlignmentTally, mergeAlignments } from './alignment.js';
 import { emptySeries, mergeSeries } from './levels.js';
+import { mergePorts, type PortTally } from './ports.js';
 import type { CycleBudget, Failure, LevelSeries } from './result.js';
 
 export interface ChannelTally {
@@ -37,6 +38,7 @@ export interface Tally {
   /** Those of the lowest epochs and pairs. */
   failures: Failure[];
   alignment?: AlignmentTally;
+  ports?: PortTally[];
 }
 
 export const DIGEST_DIGITS = 32;
@@ -126,5 +128,6 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     levels: mergeSeries(a.levels, b.levels),
     failures: [...a.failures, ...b.failures].sort(byPlace).slice(0, KEPT_FAILURES),
     ...(alignment && { alignment }),
+    ...((a.ports ?? b.ports) && { ports: mergePorts(a.ports, b.ports) }),
   };
 }

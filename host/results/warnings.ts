@@ -8,6 +8,8 @@ const IS_CAVEAT = {
   soak: false,
   dropped: true,
   noTraffic: true,
+  overrun: true,
+  underrun: true,
 } as const;
 
 export interface Warning {

@@ -12,6 +12,20 @@ const ETHERNET_IMIX = [
   { size: 1518, weight: 1 },
 ];
 
+const ETHERNET = { overhead: 20 };
+/** A flag, PPP's four bytes of header and a 32-bit check sequence. */
+const SONET = { overhead: 9 };
+
+/** The egress direction of a line card: the link always has packets, and each port takes them at its line rate. */
+function card(name: string, channels: number, rate: string, framing: { overhead: number }): ScenarioInput {
+  return {
+    name,
+    link: { channels },
+    sink: { ports: [{ channels: channels === 1 ? 0 : `0-${channels - 1}`, rate, ...framing }] },
+    ...(framing === ETHERNET && { traffic: { size: ETHERNET_IMIX } }),
+  };
+}
+
 export const PRESETS: Readonly<Record<string, ScenarioInput>> = {
   oc192c: {
     name: 'OC-192c: one channel of packets over SONET',
@@ -59,6 +73,10 @@ export const PRESETS: Readonly<Record<string, ScenarioInput>> = {
     link: { rate: '1250Mbps', width: 128, userClock: '312.5MHz' },
     traffic: { load: '90%' },
   },
+  'card-10x1gbe': card('Line card: ten Gigabit Ethernet ports, sending at line rate', 10, '1Gbps', ETHERNET),
+  'card-10gbe': card('Line card: one 10 Gigabit Ethernet port, sending at line rate', 1, '10Gbps', ETHERNET),
+  'card-4xoc48': card('Line card: four OC-48c ports, sending at line rate', 4, '2.39616Gbps', SONET),
+  'card-oc192c': card('Line card: one OC-192c port, sending at line rate', 1, OC192_PAYLOAD, SONET),
 };
 
 export function findPreset(name: string): ScenarioInput | undefined {

@@ -102,7 +102,7 @@ export class Session {
           .u32(batch.tags[index] as number);
         reply
           .u64(batch.sentAt[index] as number)
-          .u64(batch.receivedAt[index] as number)
+          .u64(batch.leftAt[index] as number)
           .bytes(batch.data(index));
       }
     }

@@ -4,9 +4,13 @@ import { differences, inOrder, playKernel, playReference } from './play.js';
 const LEVELS = ['sourceFifo', 'sinkFifo', 'sendQueues'];
 const ALWAYS_COUNTED = ['packetsSent', 'bytesSent', 'queuePeak'];
 const COUNTED_WITHOUT_HARM = ['packetsDelivered', 'bytesDelivered', 'latencySum', 'latencyMin', 'latencyMax'];
+const PORT_COUNTERS = ['misses', 'lineBytes', 'leastLead'];
 
 const pick = (object, keys) => Object.fromEntries(keys.map((key) => [key, object[key]]));
-const readCounters = (pair) => pick({ ...pair.counters(), ...pair.levels() }, [...COUNTER_NAMES, ...LEVELS]);
+const readCounters = (pair) => ({
+  ...pick({ ...pair.counters(), ...pair.levels() }, [...COUNTER_NAMES, ...LEVELS]),
+  portQueues: pair.ports.all.map(({ side, channel }) => pair.ports.queueLevel(side, channel)),
+});
 
 /** The reference does not follow harmed packets, so it knows when each was sent only if there are none. */
 function isHarmless({ faulty, config }, { readings }) {
@@ -27,6 +31,9 @@ function comparable(run, channels, harmless) {
     channels: Array.from({ length: channels }, (_, channel) =>
       pick(run.pair.channelCounters(channel), counted),
     ),
+    ports: run.pair.ports.all.map((port) =>
+      pick(run.pair.ports.counters(port), harmless ? [...PORT_COUNTERS, 'lostCycles'] : PORT_COUNTERS),
+    ),
   };
 }
 
@@ -46,6 +53,7 @@ export function compareWithReference(linkCase) {
       'sends',
       'readings',
       'channels',
+      'ports',
     ]),
   };
 }

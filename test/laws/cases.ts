@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { MAX_FAULT_WORDS, MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
 import { CTL, dip4, TRAINING_CONTROL, TRAINING_DATA } from '../reference/wire.js';
-import { between, channelCount, mostly, record, settings, upTo } from './settings.js';
+import { between, channelCount, mostly, ports, record, settings, upTo } from './settings.js';
 
 const kind = (...kinds) => fc.constantFrom(...kinds);
 const list = (item, minLength, maxLength) => fc.array(item, { minLength, maxLength, size: 'max' });
@@ -154,6 +154,13 @@ export function linkCase(longestWait) {
       faulty,
       ...rest,
     })),
+  );
+}
+
+/** A link case with ports on some of its channels. */
+export function portCase(longestWait) {
+  return linkCase(longestWait).chain((drawn) =>
+    ports(drawn.config.channels).map((ports) => ({ ...drawn, config: { ...drawn.config, ports } })),
   );
 }
 

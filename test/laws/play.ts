@@ -63,9 +63,9 @@ export function playKernel(
       for (const word of words) seen.words.push(word);
     },
     onEvent: ({ type, cycle }) => seen.events.push({ type, cycle }),
-    onPacket: ({ channel, flags, sentAt, receivedAt, tag, memory, offset, length }) => {
+    onPacket: ({ channel, flags, sentAt, receivedAt, leftAt, tag, memory, offset, length }) => {
       const data = hex(memory.subarray(offset, offset + length));
-      seen.packets.push({ channel, receivedAt, sentAt, tag, flags: flagNames(flags), length, data });
+      seen.packets.push({ channel, receivedAt, leftAt, sentAt, tag, flags: flagNames(flags), length, data });
     },
   };
   const pair = new Pair(linkCase.config, Object.fromEntries(observe.map((name) => [name, observers[name]])));

@@ -74,10 +74,46 @@ const scheduler = (channels) =>
     weights: mostly(eachChannel(channels, fc.constant(1)), eachChannel(channels, upTo(1, 4, 255)), 2),
   }).map(({ extraBurst, ...rest }) => ({ ...rest, maxBurst1: rest.maxBurst2 + extraBurst }));
 
+const queueSize = {
+  capacity: fc.oneof(fc.constant(65536), between(16, 1024), between(16, 20000)),
+  marks: fc.tuple(between(1, 100), between(1, 100)),
+};
+
+const withWatermarks = ({ marks, ...rest }) => ({
+  ...rest,
+  lowWatermark: Math.ceil((rest.capacity * Math.min(...marks)) / 100),
+  highWatermark: Math.ceil((rest.capacity * Math.max(...marks)) / 100),
+});
+
+/** Round rates make packets end exactly on a cycle's boundary. */
+const line = (channels) => ({
+  bytesPerCycle: mostly(
+    upTo(50, 3000, 40000).map((n) => n / 1000 / Math.min(channels, 8)),
+    fc.constantFrom(1, 0.5, 2, 0.125),
+    2,
+  ),
+  overhead: mostly(fc.constantFrom(20, 0, 9), between(0, 300)),
+});
+
+/** Some of the first channels get a port on either side, or both. */
+export function ports(channels) {
+  const some = (side, port) =>
+    eachChannel(Math.min(channels, 12), mostly(port, fc.constant(null), 2)).map((all) =>
+      all.flatMap((each, channel) => (each ? [{ side, channel, ...each }] : [])),
+    );
+  const startBytes = fc.oneof(fc.constant(2 ** 19), between(1, 64), between(1, 2000));
+  const sources = some('source', record(line(channels)));
+  const sinks = some('sink', record({ ...line(channels), startBytes, ...queueSize }).map(withWatermarks));
+  return fc.oneof(
+    sinks,
+    sources,
+    fc.tuple(sources, sinks).map((both) => both.flat()),
+  );
+}
+
 const queues = (channels) =>
   record({
-    capacity: fc.oneof(fc.constant(65536), between(16, 1024), between(16, 20000)),
-    marks: fc.tuple(between(1, 100), between(1, 100)),
+    ...queueSize,
     pollCycles: fc.oneof(fc.constantFrom(64, 8), between(8, 300), between(8, 3000)),
     drain: mostly(
       fc.constant(null),
@@ -87,11 +123,7 @@ const queues = (channels) =>
       ),
       1,
     ),
-  }).map(({ marks, ...rest }) => ({
-    ...rest,
-    lowWatermark: Math.ceil((rest.capacity * Math.min(...marks)) / 100),
-    highWatermark: Math.ceil((rest.capacity * Math.max(...marks)) / 100),
-  }));
+  }).map(withWatermarks);
 
 function withThresholds({ hysteresis, ...settings }, leastAssert = 1) {
   const afThresAssert = Math.max(settings.afThresAssert, leastAssert);

@@ -6,6 +6,7 @@ const readAll = (pair) => ({
   ...pair.counters(),
   ...pair.levels(),
   digest: pair.digest,
+  ports: pair.ports.all.map((port) => ({ ...pair.ports.counters(port), state: pair.ports.state(port) })),
   drained: pair.drained,
   firstHarm: pair.firstHarm(),
 });

@@ -48,6 +48,7 @@ export class Ledger {
     this.inFlight[channel].push(packet);
   }
 
+  /** Its latency is counted when it has `left`. */
   received(arrival: Arrival): ReferencePacket {
     const inFlight = this.inFlight[arrival.channel];
     const index =
@@ -58,12 +59,17 @@ export class Ledger {
     inFlight.splice(0, index + 1);
 
     const counters = this.counters[arrival.channel];
-    const latency = arrival.receivedAt - sentAt;
     counters.packetsDelivered++;
     counters.bytesDelivered += arrival.data.length;
-    counters.latencySum += latency;
-    counters.latencyMin = counters.packetsDelivered === 1 ? latency : Math.min(counters.latencyMin, latency);
-    counters.latencyMax = Math.max(counters.latencyMax, latency);
     return { ...arrival, sentAt, tag };
+  }
+
+  left({ channel, sentAt }: ReferencePacket, leftAt: number): void {
+    if (sentAt < 0) return;
+    const counters = this.counters[channel];
+    const latency = leftAt - sentAt;
+    counters.latencyMin = counters.latencySum === 0 ? latency : Math.min(counters.latencyMin, latency);
+    counters.latencyMax = Math.max(counters.latencyMax, latency);
+    counters.latencySum += latency;
   }
 }

@@ -1,5 +1,5 @@
 // The rules of docs/timing.md, one cycle at a time. It shares no code with the kernels or the host.
-import type { FaultConfig, LinkConfig } from '../../host/kernel/config.js';
+import type { FaultConfig, LinkConfig, PortConfig, Side } from '../../host/kernel/config.js';
 import type { Levels, LinkEvent, Probe } from '../../host/kernel/readings.js';
 import { Faults } from './faults.js';
 import { Ledger, type LedgerCounters, type ReferencePacket } from './ledger.js';
@@ -9,12 +9,13 @@ import { ReceiveQueues } from './receive-queues.js';
 import { Recorder, type ReferenceCounters } from './recorder.js';
 import { Scheduler } from './scheduler.js';
 import { ReferenceSink } from './sink.js';
+import { SinkPort } from './sink-port.js';
 import { ReferenceSource } from './source.js';
 import { Traffic } from './traffic.js';
 import { FRAMING } from './wire.js';
 
 export interface ReferenceObservers {
-  onPacket?: (packet: ReferencePacket) => void;
+  onPacket?: (packet: ReferencePacket & { leftAt: number }) => void;
   onEvent?: (event: LinkEvent) => void;
   /** The word at the first Sink's pins. */
   onWord?: (word: number, cycle: number) => void;
@@ -53,9 +54,18 @@ export class ReferencePair {
     this.loopback = config.topology === 'loopback' ? new Loopback(config, this.sink, recorder) : null;
     this.lastSink = this.loopback?.sink ?? this.sink;
     this.queues = new ReceiveQueues(config);
+    const leave = (packet: ReferencePacket): void => {
+      this.ledger.left(packet, this.now);
+      observers.onPacket?.({ ...packet, leftAt: this.now });
+    };
+    for (const port of config.ports ?? [])
+      if (port.side === 'sink')
+        this.queues.ports.set(port.channel, new SinkPort(port, config, recorder, leave));
     this.reader = new Reader(this.lastSink, this.queues, (arrival) => {
       const packet = this.ledger.received(arrival);
-      observers.onPacket?.(packet);
+      const port = this.queues.ports.get(arrival.channel);
+      if (port) port.complete(packet);
+      else leave(packet);
     });
     const { source, sink, scheduler, queues } = this;
     this.faults = new Faults(config, { source, sink, scheduler, queues, recorder });
@@ -87,8 +97,10 @@ export class ReferencePair {
   }
 
   send(channel: number, data: Uint8Array, tag = 0): boolean {
-    if (!this.scheduler.queues[channel].hasRoomFor(data.length)) return false;
-    this.scheduler.accept(channel, new Uint8Array(data), { tag });
+    if (!this.traffic.hasRoomFor(channel, data.length)) return false;
+    const port = this.traffic.ports.get(channel);
+    if (port) port.carry(new Uint8Array(data), { tag });
+    else this.scheduler.accept(channel, new Uint8Array(data), { tag });
     return true;
   }
 
@@ -111,6 +123,17 @@ export class ReferencePair {
 
   channelCounters(channel: number): LedgerCounters & { queuePeak: number } {
     return { ...this.ledger.counters[channel], queuePeak: this.queues.peaks[channel] };
+  }
+
+  get ports() {
+    const find = ({ side, channel }: PortConfig) =>
+      (side === 'sink' ? this.queues : this.traffic).ports.get(channel);
+    return {
+      all: this.config.ports ?? [],
+      counters: (port: PortConfig) => find(port)?.counters,
+      queueLevel: (side: Side, channel: number) =>
+        side === 'sink' ? Math.ceil(this.queues.bytesIn(channel)) : this.scheduler.queues[channel].bytes,
+    };
   }
 
   levels(): Pick<Levels, 'sourceFifo' | 'sinkFifo' | 'sendQueues'> {

@@ -41,8 +41,8 @@ export class Reader {
     if (piece !== this.piece && !this.queues.hasRoomFor(piece.channel, piece.bytes.length)) return;
     this.piece = piece;
     if (!this.sink.fifo.read()) return;
-    this.queues.add(piece.channel, piece.bytes.length);
     this.assemble(piece);
+    this.queues.add(piece.channel, piece.bytes.length);
   }
 
   private assemble({ channel, sop, eop, bytes, flags }: SinkPiece): void {
@@ -51,6 +51,7 @@ export class Reader {
       before.flags.add('incomplete');
       this.complete(channel, before);
     }
+    this.queues.ports.get(channel)?.take(bytes.length);
     const packet = this.open.get(channel) ?? { bytes: [], flags: new Set<PacketFlag>(sop ? [] : ['noSop']) };
     this.open.set(channel, packet);
     for (const byte of bytes) packet.bytes.push(byte);

@@ -32,6 +32,9 @@ export const COUNTER_NAMES = [
   'faultsInjected',
   'bitErrors',
   'statusBitErrors',
+  'overruns',
+  'overrunBytes',
+  'underruns',
 ] as const;
 
 export type CounterName = (typeof COUNTER_NAMES)[number];
@@ -55,6 +58,8 @@ const COUNTED_AS: Record<EventType, CounterName | null> = {
   dip4Idle: 'dip4Idle',
   reservedWord: 'reservedWord',
   nonZeroAddress: 'nonZeroAddress',
+  overrun: 'overruns',
+  underrun: 'underruns',
 };
 
 export function zeroCounters(): ReferenceCounters {

@@ -2,6 +2,7 @@ import type { LinkConfig, StreamConfig } from '../../host/kernel/config.js';
 import { GOLDEN, Random } from './random.js';
 import type { Recorder } from './recorder.js';
 import type { Scheduler } from './scheduler.js';
+import { SourcePort } from './source-port.js';
 
 interface Stream extends StreamConfig {
   random: Random;
@@ -11,6 +12,8 @@ interface Stream extends StreamConfig {
 }
 
 export class Traffic {
+  /** By channel, in rising order. */
+  readonly ports = new Map<number, SourcePort>();
   private startedAt = 0;
   private endsAt = 0;
   private packetsLeft = 0;
@@ -24,6 +27,9 @@ export class Traffic {
   constructor(config: LinkConfig, scheduler: Scheduler, recorder: Recorder) {
     this.scheduler = scheduler;
     this.recorder = recorder;
+    for (const port of config.ports ?? [])
+      if (port.side === 'source')
+        this.ports.set(port.channel, new SourcePort(port, config, scheduler, recorder));
     this.noiseRandom = new Random(config.seed, 0);
     const keyRandom = new Random(config.seed, 1);
     this.keys = Array.from({ length: config.channels }, () => keyRandom.draw());
@@ -46,7 +52,10 @@ export class Traffic {
     for (const stream of this.streams) {
       stream.onTime = 0;
       if (stream.arrivals.kind === 'saturated')
-        for (const channel of stream.channels) this.refill(stream, channel);
+        for (const channel of stream.channels) {
+          if (this.ports.has(channel)) this.feedPort(stream, channel, false);
+          else this.refill(stream, channel);
+        }
     }
   }
 
@@ -56,22 +65,35 @@ export class Traffic {
 
   /** The arrivals of this cycle. */
   arrive(): void {
+    for (const port of this.ports.values()) port.deliver();
     for (const stream of this.streams) {
       const { arrivals } = stream;
       if (arrivals.kind === 'saturated') continue;
       while (this.running && this.nextArrival(stream) <= this.recorder.now) {
         const channel = stream.channels[stream.arrivalsSoFar++ % stream.channels.length];
         const size = drawSize(stream);
-        if (this.scheduler.queues[channel].hasRoomFor(size))
-          this.scheduler.accept(channel, this.make(channel, size));
-        else {
+        const port = this.ports.get(channel);
+        if (!this.hasRoomFor(channel, size)) {
           this.recorder.counters.packetsHeldBack++;
           this.recorder.counters.bytesHeldBack += size;
-        }
+        } else if (!port) this.scheduler.accept(channel, this.make(channel, size));
+        else if (port.isFreeBefore(this.endsAt)) port.carry(this.make(channel, size));
         if (arrivals.kind === 'paced') stream.onTime += arrivals.perPacket + arrivals.perByte * size;
         else stream.onTime += -Math.log(stream.random.unit()) * arrivals.meanGap;
       }
     }
+  }
+
+  hasRoomFor(channel: number, size: number): boolean {
+    return (this.ports.get(channel)?.backlog ?? this.scheduler.queues[channel]).hasRoomFor(size);
+  }
+
+  private feedPort(stream: Stream, channel: number, follows: boolean): void {
+    if (!this.running) return;
+    const port = this.ports.get(channel) as SourcePort;
+    const size = drawSize(stream);
+    const onLeave = (): void => this.feedPort(stream, channel, true);
+    if (port.isFreeBefore(this.endsAt)) port.carry(this.make(channel, size), { onLeave }, follows);
   }
 
   private nextArrival({ arrivals, onTime }: Stream): number {

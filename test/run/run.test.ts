@@ -64,7 +64,9 @@ describe('throughput', () => {
     const result = await run({ ...PRESETS[name], duration: '3ms' });
     expectLossless(result);
     expect(result.totals.packetsHeldBack).toBe(0);
-    expectWithin(result.rates.deliveredGbps, result.rates.requestedGbps, 0.005);
+    if (result.ports.length === 0)
+      expectWithin(result.rates.deliveredGbps, result.rates.requestedGbps, 0.005);
+    for (const { utilisation } of result.ports) expectWithin(utilisation, 1, 0.001);
   });
 
   test.each([

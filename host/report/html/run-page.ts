@@ -19,6 +19,7 @@ import { laneCards } from './lanes.js';
 import { type Content, html } from './markup.js';
 import type { Page } from './page.js';
 import { card, row, section, type Tile, table, tiles } from './parts.js';
+import { portCards } from './ports.js';
 import { reproduceSection } from './reproduce.js';
 import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
 
@@ -76,6 +77,7 @@ function expectationCard({ expectations }: RunResult): Content {
 /** The sections that a sweep also shows, for one of its points. */
 export function detailSections(result: RunResult, { suffix = '', isSoak = false }): Content {
   const parts: [string, Content][] = [
+    ['Ports', portCards(result)],
     ['Levels over time', levelCharts(result, isSoak)],
     ['Channels', channelCards(result)],
     ['Faults', faultCards(result)],

@@ -88,6 +88,17 @@ export function parseBytes(quantity: Quantity): number {
   return value * factor;
 }
 
+export const isWord = (quantity: Quantity, word: string): boolean =>
+  String(quantity).trim().toLowerCase() === word;
+
+/** A whole number is a count of packets. `0.001` and `0.1%` are a share of them. */
+export function parseAllowance(quantity: Quantity): { count: number } | { share: number } {
+  const value = parseFraction(quantity);
+  if (Number.isInteger(value) && !String(quantity).includes('%')) return { count: value };
+  if (value > 1) throw new QuantityError('allowed: a whole number of packets, or a share of them up to 100%');
+  return { share: value };
+}
+
 export function parseLoad(quantity: Quantity): Load {
   if (/^(saturated|unlimited)$/i.test(String(quantity).trim())) return { unit: 'share', value: Infinity };
   const examples = '50%, 5Gbps or 2Mpps';

@@ -1,13 +1,12 @@
 // The two cores' configuration, with the defaults that depend on other settings.
 import { FIFO_LOCATIONS, MAX_CLOCK_PERIOD } from '../../../assembly/abi/limits.js';
-import type { CoreConfig, SinkConfig, SourceConfig } from '../../kernel/config.js';
+import type { CoreConfig, Side, SinkConfig, SourceConfig } from '../../kernel/config.js';
 import { parseFrequency } from '../quantities/units.js';
 import { MAX_THRESHOLD } from '../schema/limits.js';
 import type { Scenario } from '../schema/schema.js';
 import { SettingError } from '../setting-error.js';
 import { clockRatio, weightedCalendar } from './ratios.js';
 
-type Side = 'source' | 'sink';
 type Thresholds = Pick<CoreConfig, 'afThresAssert' | 'afThresNegate'>;
 
 /** From this many credits on, a burst passes through the Source FIFO in pieces. */

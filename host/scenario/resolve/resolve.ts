@@ -8,6 +8,7 @@ import { SettingError } from '../setting-error.js';
 import { resolveSink, resolveSource, userClockWarnings } from './cores.js';
 import { resolveFaults } from './faults.js';
 import { alignmentWarnings, resolvePhy } from './phy.js';
+import { resolvePorts } from './ports.js';
 import { sum } from './ratios.js';
 import { type ResolvedStream, resolveStreams } from './streams.js';
 import { resolveQueues, resolveScheduler } from './user-logic.js';
@@ -47,8 +48,8 @@ export function scenarioWarnings(scenario: Scenario): string[] {
   return [...new Set(warnings)];
 }
 
-/** What the kernel needs for one pair. Each pair and epoch has a seed of its own. */
-export function resolvePair(scenario: Scenario, pair = 0, epoch = 0): ResolvedPair {
+/** What the kernel needs for one pair. Each pair and epoch has a seed of its own. A pair that `isFed` gets its packets from the caller. */
+export function resolvePair(scenario: Scenario, pair = 0, epoch = 0, isFed = false): ResolvedPair {
   const rate = busRate(scenario);
   const seed = deriveSeed(scenario.seed, pair, epoch);
   return withPairSettings(scenario, pair, (settings) => {
@@ -71,6 +72,7 @@ export function resolvePair(scenario: Scenario, pair = 0, epoch = 0): ResolvedPa
       faults: resolveFaults(settings, { rate, channels, seed, statusCycles: sink.statusCycles }),
       phy: resolvePhy(settings.sink, settings.faults, rate),
     };
-    return { config, rate, limit: trafficLimit(scenario), streams };
+    const ports = resolvePorts(settings, isFed ? { ...config, streams: [] } : config, rate);
+    return { config: { ...config, ...ports }, rate, limit: trafficLimit(scenario), streams };
   });
 }

@@ -4,7 +4,7 @@ import type { LinkConfig, QueueConfig, SchedulerConfig } from '../../kernel/conf
 import { BUS_BITS, bytesPerCycle, parseBytes, parseLoad, type Quantity } from '../quantities/units.js';
 import { MAX_CREDITS } from '../schema/limits.js';
 import type { Scenario } from '../schema/schema.js';
-import { SettingError } from '../setting-error.js';
+import { type Path, SettingError } from '../setting-error.js';
 import { channelWeights } from './cores.js';
 import { lowestTerms, sum } from './ratios.js';
 
@@ -19,6 +19,8 @@ const STATUS_DELAY = 17;
 const DATA_DELAY_CYCLES = 32 + 66;
 /** The high watermark is a quarter of the capacity, and the low one half of that. */
 const CAPACITY_PER_HIGH_WATERMARK = 4;
+/** What a fast port sends while a change of its status takes effect. */
+const PORT_RESERVE_BYTES = 2048;
 
 export function resolveScheduler(scenario: Scenario): SchedulerConfig {
   const { source } = scenario;
@@ -42,7 +44,7 @@ export function resolveScheduler(scenario: Scenario): SchedulerConfig {
 }
 
 /** The most bytes that can still reach a queue after it has passed its high watermark. */
-function bytesInFlight({ source, sink, scheduler, topology }: Link, pollCycles: number): number {
+export function bytesInFlight({ source, sink, scheduler, topology }: Link, pollCycles: number): number {
   const feedback = pollCycles + (sink.calendar.length + STATUS_DELAY) * sink.statusCycles + DATA_DELAY_CYCLES;
   const credits = scheduler.maxBurst1 + source.burstLen + FIFO_LOCATIONS - source.afThresAssert;
   const hops = topology === 'loopback' ? 2 : 1;
@@ -52,24 +54,32 @@ function bytesInFlight({ source, sink, scheduler, topology }: Link, pollCycles: 
 const optionalBytes = (value: Quantity | undefined): number | undefined =>
   value === undefined ? undefined : parseBytes(value);
 
-function resolveLevels(sink: Scenario['sink'], inFlight: number): Omit<QueueConfig, 'pollCycles' | 'drain'> {
+/** A port's queue must still be asking for more when it holds the `startBytes` that the port waits for. */
+export function resolveLevels(
+  sink: Pick<Scenario['sink'], 'queueBytes' | 'lowWatermark' | 'highWatermark'>,
+  inFlight: number,
+  { path, startBytes }: { path: Path; startBytes: number } = { path: ['sink'], startBytes: 0 },
+): Omit<QueueConfig, 'pollCycles' | 'drain'> {
   const [size, low, high] = [sink.queueBytes, sink.lowWatermark, sink.highWatermark].map(optionalBytes);
   const wantedHigh = high ?? (low === undefined ? undefined : 2 * low);
   let capacity = size ?? QUEUE_BYTES;
   const highAt = (bytes: number): number => wantedHigh ?? Math.floor(bytes / CAPACITY_PER_HIGH_WATERMARK);
   while (size === undefined && capacity - highAt(capacity) < inFlight) capacity *= 2;
+  const portHigh = startBytes > 0 ? startBytes + PORT_RESERVE_BYTES : 0;
+  while (size === undefined && wantedHigh === undefined && highAt(capacity) < portHigh) capacity *= 2;
+  const leastHigh = wantedHigh ?? Math.max(startBytes, Math.min(portHigh, capacity - inFlight));
 
-  const highWatermark = high ?? Math.min(capacity, highAt(capacity));
+  const highWatermark = high ?? Math.min(capacity, Math.max(highAt(capacity), leastHigh));
   const lowWatermark = low ?? Math.ceil(highWatermark / 2);
   if (highWatermark > capacity) {
     throw new SettingError(
-      ['sink', 'highWatermark'],
+      [...path, 'highWatermark'],
       `is above queueBytes; allowed: up to ${capacity} bytes`,
     );
   }
   if (lowWatermark > highWatermark) {
     const problem = `is above the high watermark; allowed: up to ${highWatermark} bytes`;
-    throw new SettingError(['sink', 'lowWatermark'], problem);
+    throw new SettingError([...path, 'lowWatermark'], problem);
   }
   return { capacity, lowWatermark, highWatermark };
 }

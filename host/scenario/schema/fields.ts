@@ -3,6 +3,8 @@ import * as z from 'zod';
 import { MAX_SIZE_CLASSES } from '../../../assembly/abi/limits.js';
 import { parseSizeRange, parseSizes } from '../quantities/sizes.js';
 import {
+  isWord,
+  parseAllowance,
   parseBitRate,
   parseBytes,
   parseCycles,
@@ -68,6 +70,8 @@ function ranged(parse: (value: Quantity) => number, min: number, max: number, al
 const cyclesAtTopRate = (value: Quantity): number => parseCycles(value, MAX_PIN_RATE);
 
 export const pinRate = ranged(parseBitRate, MIN_PIN_RATE, MAX_PIN_RATE, '1Mbps to 1250Mbps a pin');
+export const lineRate = ranged(parseBitRate, 1, Infinity, 'a rate above 0');
+export const allowance = quantity(parseAllowance);
 export const frequency = ranged(parseFrequency, 1, Infinity, 'a frequency above 0');
 export const instant = ranged(cyclesAtTopRate, 0, MAX_CYCLES, '0 to 20 days');
 export const period = ranged(cyclesAtTopRate, 1, MAX_CYCLES, 'a time above 0, up to 20 days');
@@ -76,6 +80,15 @@ export const load = quantity((value) => demand(parseLoad(value).value > 0, 'a ra
 
 export function bytes(min: number, max: number): z.ZodType<Quantity, Quantity> {
   return ranged(parseBytes, min, max, `${min} to ${max} bytes`);
+}
+
+/** A number of bytes, or a word in its place. */
+export function bytesOrWord(min: number, max: number, word: string): z.ZodType<Quantity, Quantity> {
+  const isInRange = (value: Quantity): boolean =>
+    /^\s*[\d.]/.test(String(value)) && parseBytes(value) >= min && parseBytes(value) <= max;
+  return quantity((value) =>
+    demand(isWord(value, word) || isInRange(value), `${min} to ${max} bytes, or ${word}`),
+  );
 }
 
 /** Numbers and ranges below `limit`, alone or in a list. */

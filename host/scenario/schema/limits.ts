@@ -3,6 +3,8 @@
 export const MAX_PAIRS = 65536;
 /** Of the almost-full thresholds, in FIFO locations. */
 export const MAX_THRESHOLD = 508;
+export const MAX_QUEUE_BYTES = 2 ** 26;
+export const MAX_SEND_QUEUE_BYTES = 2 ** 22;
 export const MAX_CREDITS = 4095;
 /** Sixteen data lines and Ctl. */
 export const DATA_LANES = 17;

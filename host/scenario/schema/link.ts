@@ -3,10 +3,15 @@ import * as z from 'zod';
 import { MAX_CALENDAR_LENGTH, MAX_CHANNELS } from '../../../assembly/abi/limits.js';
 import { bytes, frequency, listOf, load, oneOf, pinRate, whole } from './fields.js';
 import { alignmentFields } from './lanes.js';
-import { ALL_DATA_LINES, MAX_CREDITS, MAX_THRESHOLD } from './limits.js';
+import {
+  ALL_DATA_LINES,
+  MAX_CREDITS,
+  MAX_QUEUE_BYTES,
+  MAX_SEND_QUEUE_BYTES,
+  MAX_THRESHOLD,
+} from './limits.js';
+import { sinkPorts, sourcePorts } from './ports.js';
 
-const MAX_QUEUE_BYTES = 2 ** 26;
-const MAX_SEND_QUEUE_BYTES = 2 ** 22;
 const DATA_MAX_T_RANGE = 'allowed: 0, or a whole number from 16 to 65535';
 
 const width = oneOf(64, 128);
@@ -63,6 +68,7 @@ export const sourceSchema = z.strictObject({
   weights: weights
     .optional()
     .describe("Each channel's turns in a row; replaces link.weights in the scheduler"),
+  ports: sourcePorts,
   ...core,
 });
 
@@ -80,6 +86,7 @@ export const sinkSchema = z.strictObject({
   highWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('A queue at this level or above is satisfied'),
   pollCycles: whole(8, 65536).optional().describe('Bus cycles between writes of the queue levels as status'),
   drain: load.default('unlimited').describe('How fast the receive queues are emptied, in total'),
+  ports: sinkPorts,
   ...alignmentFields,
   ...core,
 });

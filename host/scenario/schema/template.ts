@@ -32,6 +32,8 @@ const EXAMPLES: Mapping = {
   lowWatermark: '2KiB',
   highWatermark: '4KiB',
   pollCycles: 512,
+  'source.ports': [{ channels: '0-3', rate: '1Gbps', overhead: 20 }],
+  'sink.ports': [{ channels: '0-2', rate: '1Gbps', overhead: 20, startBytes: 512 }],
   clockPhase: 64,
   laneSkewPs: [0, 0, 0, 0, 0, 300, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0],
   laneJitterPs: 200,
@@ -45,6 +47,9 @@ const EXAMPLES: Mapping = {
   maxLoss: '0.01%',
   minThroughput: '5Gbps',
   maxP99: '20us',
+  maxLatency: '100us',
+  maxOverruns: 0,
+  maxUnderruns: 0,
   maxHeldBack: 0,
   overrides: [{ pairs: 1, link: { width: 128 } }],
 };

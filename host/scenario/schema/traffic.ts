@@ -2,6 +2,7 @@
 import * as z from 'zod';
 import { MAX_CHANNELS, MAX_STREAMS } from '../../../assembly/abi/limits.js';
 import {
+  allowance,
   fraction,
   indices,
   instant,
@@ -78,6 +79,13 @@ export const expectSchema = z.strictObject({
     .describe('Largest share of the packets sent that may be flagged, corrupt or lost'),
   minThroughput: load.optional().describe('Least delivered rate, as a mean over the pairs'),
   maxP99: period.optional().describe('Highest 99th percentile of latency'),
+  maxLatency: period.optional().describe('Highest latency of any packet'),
+  maxOverruns: allowance
+    .optional()
+    .describe('Over-runs that source ports may have: a count, or a share such as 0.1%'),
+  maxUnderruns: allowance
+    .optional()
+    .describe('Under-runs that sink ports may have: a count, or a share such as 0.1%'),
   maxHeldBack: fraction.optional().describe('Largest share of arrivals that may find their send queue full'),
 });
 

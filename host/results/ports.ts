@@ -1,0 +1,80 @@
+// What the ports did: from a job's counters to a tally, and from the merged tally to the result.
+import type { LinkConfig, Side } from '../kernel/config.js';
+import type { Ports } from '../kernel/ports.js';
+import type { PortResult } from './result.js';
+
+export interface PortTally {
+  side: Side;
+  channel: number;
+  // Where pairs differ, these three are the highest.
+  bitsPerCycle: number;
+  queueBytes: number;
+  queuePeak: number;
+  /** The lowest; -1 if no packet was started before it was whole. */
+  leastLead: number;
+  /** Over-runs or under-runs, and those of them that no injected fault explains. */
+  misses: number;
+  unexplainedMisses: number;
+  /** The cycles over which the port was measured, and those of them in which it was busy or starved. */
+  cycles: number;
+  busyCycles: number;
+  lostCycles: number;
+}
+
+/**
+ * A port starts a little after the traffic, and then ends a little later. So it is measured over the length of the
+ * traffic, or from its first byte to its last if that took longer.
+ */
+export function tallyPorts(ports: Ports, { scheduler }: LinkConfig, trafficCycles: number): PortTally[] {
+  return ports.all.map((port) => {
+    const { lineBytes, busySince, busyUntil, firstUnexplainedAt: _, ...counts } = ports.counters(port);
+    const cycles = Math.max(trafficCycles, busyUntil - busySince);
+    return {
+      side: port.side,
+      channel: port.channel,
+      bitsPerCycle: 8 * port.bytesPerCycle,
+      queueBytes: port.side === 'sink' ? port.capacity : scheduler.sendQueueBytes,
+      ...counts,
+      cycles,
+      busyCycles: Math.min(cycles, Math.round(lineBytes / port.bytesPerCycle)),
+    };
+  });
+}
+
+function mergePort(a: PortTally, b: PortTally): PortTally {
+  const leads = [a.leastLead, b.leastLead].filter((lead) => lead >= 0);
+  const merged = { ...a, leastLead: leads.length > 0 ? Math.min(...leads) : -1 };
+  for (const key of ['bitsPerCycle', 'queueBytes', 'queuePeak'] as const)
+    merged[key] = Math.max(a[key], b[key]);
+  for (const key of ['misses', 'unexplainedMisses', 'cycles', 'busyCycles', 'lostCycles'] as const)
+    merged[key] += b[key];
+  return merged;
+}
+
+/** Source ports first, each side in order of channel. */
+export function mergePorts(a: readonly PortTally[] = [], b: readonly PortTally[] = []): PortTally[] {
+  const merged = new Map<string, PortTally>();
+  for (const port of [...a, ...b]) {
+    const key = `${port.side} ${port.channel}`;
+    const other = merged.get(key);
+    merged.set(key, other ? mergePort(other, port) : port);
+  }
+  const rank = ({ side }: PortTally): number => Number(side === 'sink');
+  return [...merged.values()].sort((x, y) => rank(x) - rank(y) || x.channel - y.channel);
+}
+
+/** `rate` is bus cycles a second. */
+export function measurePorts(ports: readonly PortTally[], rate: number): PortResult[] {
+  return ports.map(({ side, channel, cycles, misses, ...port }) => ({
+    side,
+    channel,
+    lineGbps: Math.round(port.bitsPerCycle * rate) / 1e9,
+    utilisation: cycles === 0 ? 0 : port.busyCycles / cycles,
+    lostLineTime: cycles === 0 ? 0 : port.lostCycles / cycles,
+    overruns: side === 'source' ? misses : 0,
+    underruns: side === 'sink' ? misses : 0,
+    queueBytes: port.queueBytes,
+    queuePeakBytes: port.queuePeak,
+    leastLeadBytes: port.leastLead < 0 ? null : port.leastLead,
+  }));
+}
