@@ -166,14 +166,14 @@ export function portCase(longestWait) {
 
 /** Set SPI42_SEED for other cases, and SPI42_RUNS for more of them. */
 export function runOptions(defaultRuns) {
-  const { SPI42_SEED, SPI42_RUNS } = process.env;
+  const { SPI42_SEED, SPI42_RUNS, SPI42_NO_SHRINKING } = process.env;
   return {
     seed: Number(SPI42_SEED ?? 42),
     numRuns: Number(SPI42_RUNS ?? defaultRuns),
     unbiased: true,
     includeErrorInReport: true,
     // Shrinking a case of a wide search can take longer than the search.
-    endOnFailure: SPI42_RUNS !== undefined,
+    endOnFailure: (SPI42_RUNS ?? SPI42_NO_SHRINKING) !== undefined,
   };
 }
 
