@@ -3,7 +3,7 @@
 import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { InputError } from '../errors.js';
-import { type ByteOptions, inputName, peekBytes, readBytes } from './byte-source.js';
+import { inputName, peekBytes, readBytes } from './byte-source.js';
 import { fileError, lineError } from './file-errors.js';
 
 export const MAX_TEXT_BYTES = 4 * 2 ** 20;
@@ -60,12 +60,11 @@ function decodeText(bytes: Uint8Array, name: string): string {
   return unifyLineEnds(text).replaceAll('\u00a0', ' ');
 }
 
-/** Streams a text file of any size as batches of lines. */
-export async function* readLines(path: string, options: ByteOptions = {}): AsyncGenerator<LineBatch> {
-  const name = inputName(path);
+/** Streams text of any size as batches of lines. `name` is what messages call it. */
+export async function* linesOf(bytes: AsyncIterator<Uint8Array>, name: string): AsyncGenerator<LineBatch> {
   let firstLine = 1;
   let unfinished = '';
-  for await (const piece of textPieces(path, options)) {
+  for await (const piece of textPieces(bytes)) {
     requireText(piece, name);
     const lines = piece.split('\n');
     lines[0] = unfinished + lines[0];
@@ -80,8 +79,8 @@ export async function* readLines(path: string, options: ByteOptions = {}): Async
   if (unfinished !== '') yield { firstLine, lines: [unfinished] };
 }
 
-async function* textPieces(path: string, options: ByteOptions): AsyncGenerator<string> {
-  const [head, chunks] = await peekBytes(readBytes(path, options), ENCODING_SAMPLE_BYTES);
+async function* textPieces(bytes: AsyncIterator<Uint8Array>): AsyncGenerator<string> {
+  const [head, chunks] = await peekBytes(bytes, ENCODING_SAMPLE_BYTES);
   const decoder = new TextDecoder(detectEncoding(head));
   // A carriage return at the end of a piece waits for the line feed that may follow.
   let held = '';

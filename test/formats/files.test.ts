@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { readBytes } from '../../host/formats/byte-source.js';
 import { OutputFile, writeOutput } from '../../host/formats/output-file.js';
 import { requireSeparateFiles } from '../../host/formats/separate-files.js';
-import { readLines, readText } from '../../host/formats/text.js';
+import { linesOf, readText } from '../../host/formats/text.js';
 import { loadScenario } from '../../host/loading/load-scenario.js';
 import { scratchFolder } from '../tools.js';
 
@@ -66,14 +66,15 @@ test('a scenario may be Windows-1252, with no-break spaces and comments in its J
 
 test('a line end that two chunks share counts once', async () => {
   const lines = [];
-  for await (const batch of readLines(file('lines', `${'a'.repeat(65535)}\r\nb`))) lines.push(...batch.lines);
+  for await (const batch of linesOf(readBytes(file('lines', `${'a'.repeat(65535)}\r\nb`)), 'input'))
+    lines.push(...batch.lines);
   expect(lines.map((line) => line.length)).toEqual([65535, 1]);
 });
 
 test('text, lines and gzip expansion have limits', async () => {
   const long = file('long', gzipSync(Buffer.alloc(5 * 2 ** 20, 'a')));
   await expect(readText(long)).rejects.toThrow('too large; the limit is 4194304 bytes');
-  await expect(drain(readLines(long))).rejects.toThrow(':1: the line is longer than');
+  await expect(drain(linesOf(readBytes(long), 'input'))).rejects.toThrow(':1: the line is longer than');
   const members = new Array(1000).fill(gzipSync(Buffer.alloc(2 ** 22)));
   await expect(drain(readBytes(file('huge', Buffer.concat(members))))).rejects.toThrow('more than 500-fold');
 });

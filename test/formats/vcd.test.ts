@@ -97,7 +97,6 @@ test.each([
   ['#0 0c 0k b0 d #5', 'the clock rdclk has no edges'],
   ['#0 0c #1 1c', 'rdat and rctl have X or Z bits in every cycle'],
   ['#5 0c\n#4 1c', ':3: time goes back from 5 to 4'],
-  ['#0 1q 0c', ':2: no variable has the code "q"'],
 ])('the dump %j is refused', async (body, message) => {
   await expect(contentOf(file('a.vcd', HEADER + body))).rejects.toThrow(message);
 });

@@ -48,7 +48,7 @@ export function registerDecode(program: Command): void {
   program
     .command('decode')
     .description('play a bus trace into a Sink; print packets and violations')
-    .argument('<trace>', 'a wire trace, VCD or CSV; - for standard input')
+    .argument('<trace>', 'a wire trace, VCD, FST or CSV; - for standard input')
     .option('--jsonl', 'print one JSON event a line')
     .option('--quiet', 'leave out the packets that have no flag')
     .option('--open-ended', 'a packet that the end of the trace cuts off is no finding')
@@ -59,7 +59,7 @@ export function registerDecode(program: Command): void {
     .optionsGroup('Waveforms:')
     .option('--data <signal>', 'the 16 data lines (default: found by name)')
     .option('--control <signal>', 'the Ctl line')
-    .option('--clock <signal>', 'the data clock')
+    .option('--clock <signal>', 'the data clock; none samples at even steps of time')
     .option('--status <signal>', 'the 2 status lines; none leaves them out')
     .option('--status-clock <signal>', 'the status clock')
     .addOption(choice('--format <format>', 'by default the content decides', ['wire', 'vcd', 'csv']))

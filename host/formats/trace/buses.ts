@@ -32,14 +32,19 @@ export interface Bus {
   isSized: boolean;
 }
 
-const RANGE = /[[(<](\d{1,9})(?::(\d{1,9}))?[\])>]$/;
+/** As in Verilog, `[15:0]`; in Quartus, `[15..0]`; or in VHDL, `(15 downto 0)`. */
+const RANGE = /[[(<](\d{1,9})(?: ?(?::|\.\.|downto|to) ?(\d{1,9}))?[\])>]$/i;
 /** Analysers that allow no brackets number the usual buses' lines as `TDat3` or `TDat_P_3`. */
 const NUMBERED_LINE = /(?<=[tr](?:dat|stat)(?:_p)?)[_ ]?(\d{1,2})$/i;
 
 export function splitRange(text: string): { name: string; range?: [left: number, right: number] } {
   const match = RANGE.exec(text) ?? NUMBERED_LINE.exec(text);
   if (!match) return { name: text };
-  return { name: text.slice(0, match.index).trim(), range: [Number(match[1]), Number(match[2] ?? match[1])] };
+  const name = text.slice(0, match.index).trim();
+  const range: [number, number] = [Number(match[1]), Number(match[2] ?? match[1])];
+  // A converter may add the range to a name that has it already.
+  const isDoubled = match[2] !== undefined && name.endsWith(match[0]);
+  return { name: isDoubled ? name.slice(0, -match[0].length) : name, range };
 }
 
 export function pathOf(name: string): string[] {
@@ -68,19 +73,20 @@ export function groupBuses(declarations: Declaration[]): Bus[] {
 
 /** The indices of a bus's most and least significant bits. */
 export function rangeOf({ parts }: Bus): [left: number, right: number] {
-  const [only] = parts;
-  if (only && parts.length === 1) return [only.left, only.right];
   const high = parts.reduce((most, { left, right }) => Math.max(most, left, right), 0);
-  return [high, parts.reduce((least, { left, right }) => Math.min(least, left, right), high)];
+  const low = parts.reduce((least, { left, right }) => Math.min(least, left, right), high);
+  return parts.some(({ left, right }) => left === low && right === high) ? [low, high] : [high, low];
 }
 
 export function span(left: number, right: number): number {
   return Math.abs(left - right) + 1;
 }
 
+/** Where a file has both a bus and its single lines, the lines are read, since they need no radix. */
 export function bitAt(bus: Bus, index: number): Bit | undefined {
-  const part = bus.isSized
-    ? bus.parts.find(({ left, right }) => index >= Math.min(left, right) && index <= Math.max(left, right))
-    : bus.parts[0];
+  const parts = bus.parts.filter(
+    ({ left, right }) => !bus.isSized || (index >= Math.min(left, right) && index <= Math.max(left, right)),
+  );
+  const part = parts.find(({ left, right }) => left === right) ?? parts[0];
   return part && { source: part.source, position: Math.abs(index - part.right) };
 }

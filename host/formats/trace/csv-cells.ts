@@ -3,15 +3,25 @@
 import type { Radix } from './types.js';
 
 export const DELIMITERS = [',', ';', '\t'];
+/** Stands for any run of white space. */
+export const SPACES = ' ';
 
 const MAX_VALUE_CHARACTERS = 4096;
 const PREFIX = /^(?:0(x)(?=[\da-f]+$)|\d*'([hbod]))/i;
+const VALUE = /^(?:[-+]?[.,]?\d|[\da-fxzu_]+h?$|'[hbod])/i;
+const HEX_SUFFIX = /^[\da-fx]{2,}h$/i;
 const PREFIX_RADIX: Record<string, Radix> = { x: 16, h: 16, b: 2, o: 8, d: 10 };
 const BINARY = /^[01xzu]+$/i;
 const UNKNOWN = /^[xzu]+$/i;
 
+/** Whether a field looks like a number of any kind, and so not like a name or a unit. */
+export function isValue(field: string): boolean {
+  return VALUE.test(field);
+}
+
 /** Splits a line, and trims each field. The ILA escapes nothing: it writes a quote as `"""` and a comma as `","`. */
 export function splitFields(text: string, delimiter: string): string[] {
+  if (delimiter === SPACES) return text.trim().split(/\s+/);
   if (!text.includes('"')) return text.split(delimiter).map((field) => field.trim());
   const fields: string[] = [];
   let field: string | undefined;
@@ -36,6 +46,7 @@ export function splitFields(text: string, delimiter: string): string[] {
 export function binaryDigits(cell: string, width: number, columnRadix?: Radix): string | undefined {
   if (cell === '0' || cell === '1') return cell;
   if (cell.length > MAX_VALUE_CHARACTERS) return undefined;
+  if (HEX_SUFFIX.test(cell)) return binaryDigits(cell.slice(0, -1), width, 16);
   const prefix = columnRadix === 2 && !cell.includes("'") ? null : PREFIX.exec(cell);
   const digits = cell.slice(prefix?.[0].length ?? 0).replaceAll('_', '');
   const marked = PREFIX_RADIX[(prefix?.[1] ?? prefix?.[2] ?? '').toLowerCase()];

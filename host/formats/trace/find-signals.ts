@@ -20,6 +20,7 @@ const ROLES: Record<SignalRole, { label: string; stem: string; width: number }> 
 };
 /** Vivado adds `_IBUF` or `_OBUF` to the net behind a pin, and a number to a name that it has used already. */
 const USUAL_NAME = /(?:^|_)([tr])_?(dat|ctl|dclk|stat|sclk)(_?p)?(?:_(?:i|o|in|out|ibuf|obuf))?(?:_\d+)?$/;
+const CLOCK_NAME = /cl(?:oc)?k/;
 const LEFT_OUT = 'none';
 const LISTED_NAMES = 12;
 
@@ -53,15 +54,26 @@ export class SignalFinder {
     return (first === undefined ? this.usual('data') : this.named(first)).length > 0;
   }
 
-  findAll(needsClock: boolean, warn: (message: string) => void): Signals {
+  findAll(warn: (message: string) => void): Signals {
     const data = this.require('data');
     this.words = data.bits.length / DATA_BITS;
     const control = this.require('control', data.bus);
-    const clock = needsClock ? this.require('clock', data.bus) : this.find('clock', data.bus);
+    const clock = this.find('clock', data.bus);
     const status = this.find('status', data.bus);
     const statusClock = status && this.find('statusClock', status.bus);
     if (status && !statusClock) warn(`${status.name} has no status clock, so the status bus is not read`);
     return { data, control, ...(clock && { clock }), ...(statusClock && { status, statusClock }) };
+  }
+
+  /** A waveform is read without a clock only if it has none, or if the user says so. */
+  refuseUnnamedClock(): void {
+    if (this.given.clock !== undefined) return;
+    const statusClocks = new Set(this.usual('statusClock'));
+    const clocks = this.buses.filter(
+      (bus) => CLOCK_NAME.test(bus.leaf) && this.fits('clock', bus) && !statusClocks.has(bus),
+    );
+    if (clocks.length === 0) return;
+    throw this.error(`no clock signal (TDClk or RDClk); name one of ${list(clocks)}, or give --clock none`);
   }
 
   private require(role: SignalRole, near?: Bus): Signal {

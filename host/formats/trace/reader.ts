@@ -1,8 +1,10 @@
 import { InputError } from '../../errors.js';
 import { inputName, prepend } from '../byte-source.js';
-import { type LineBatch, readLines } from '../text.js';
+import type { LineBatch } from '../text.js';
 import { BlockBuilder } from './block-builder.js';
-import { CsvParser, MAX_LINES_BEFORE_HEADER } from './csv-parser.js';
+import { CsvParser } from './csv-parser.js';
+import { detectFormat, SAMPLE_LINES } from './detect-format.js';
+import { readTraceLines, withExportHint } from './trace-source.js';
 import type { Trace, TraceBlock, TraceFormat, TraceOptions, TraceParser } from './types.js';
 import { VcdParser } from './vcd-parser.js';
 import { WireParser } from './wire-parser.js';
@@ -19,21 +21,20 @@ const PARSERS: Record<
   vcd: VcdParser,
   csv: CsvParser,
 };
-const WIRE_START = /^(?:\/\*|@|[\da-fxz?_\s]+(?:\/[/*]|$))/i;
-/** Bounds what is held while looking for the first line with content. */
+/** Bounds what is held while looking for the lines that show the format. */
 const MAX_SAMPLE_BATCHES = 16;
 
 /**
- * Opens a wire trace, a VCD file or a logic analyser's table, or standard input for `-`.
+ * Opens a wire trace, a VCD or FST file, or a logic analyser's table, or standard input for `-`.
  * It reads the header and finds the signals; the rest streams as the trace is iterated.
  */
 export async function readTrace(path: string, options: TraceOptions = {}): Promise<Trace> {
   const name = inputName(path);
-  const source = readLines(path, options);
+  const source = readTraceLines(path, options);
   const blocks = new BlockBuilder();
   try {
     const sample = await sampleLines(source);
-    const format = options.format ?? detectFormat(sample);
+    const format = options.format ?? detectFormat(sample.flatMap(({ lines }) => lines));
     const parser = new PARSERS[format](name, blocks, options);
     const batches = prepend(sample, source);
     let hasEnded = false;
@@ -69,7 +70,7 @@ export async function readTrace(path: string, options: TraceOptions = {}): Promi
     };
   } catch (error) {
     await source.return(undefined);
-    throw error;
+    throw withExportHint(path, error);
   }
 }
 
@@ -79,23 +80,11 @@ function feed(parser: TraceParser, { firstLine, lines }: LineBatch): void {
 
 async function sampleLines(source: AsyncIterator<LineBatch>): Promise<LineBatch[]> {
   const sample: LineBatch[] = [];
-  while (sample.length < MAX_SAMPLE_BATCHES && contentOf(sample).length <= MAX_LINES_BEFORE_HEADER) {
+  for (let lines = 0; sample.length < MAX_SAMPLE_BATCHES && lines < SAMPLE_LINES; ) {
     const next = await source.next();
     if (next.done) break;
     sample.push(next.value);
+    lines += next.value.lines.length;
   }
   return sample;
-}
-
-function contentOf(sample: LineBatch[]): string[] {
-  const lines = sample.flatMap((batch) => batch.lines).map((line) => line.trim());
-  return lines.filter((line) => line !== '' && !line.startsWith('//'));
-}
-
-function detectFormat(sample: LineBatch[]): TraceFormat {
-  const lines = contentOf(sample).slice(0, MAX_LINES_BEFORE_HEADER + 1);
-  const [first = ''] = lines;
-  if (first.startsWith('$')) return 'vcd';
-  if (WIRE_START.test(first)) return 'wire';
-  return lines.some((line) => /[,;\t]/.test(line.split('//')[0]?.trim() ?? '')) ? 'csv' : 'wire';
 }

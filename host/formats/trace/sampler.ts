@@ -31,6 +31,31 @@ interface Lines {
   unknown: number;
 }
 
+/** Notices a bus whose every word spans two clock edges, as in a file whose clock is the analyser's own. */
+class DoublingWatch {
+  private word = -1;
+  private length = 0;
+  private runs = 0;
+  private pairs = 0;
+  private hasOddRun = false;
+
+  get isDoubled(): boolean {
+    return this.pairs > 1 && !this.hasOddRun;
+  }
+
+  see(word: number): void {
+    if (this.hasOddRun) return;
+    if (word !== this.word) {
+      // The recording may have begun within the first run.
+      if (this.runs++ > 1) this.hasOddRun = this.length % 2 === 1;
+      if (this.length === 2) this.pairs++;
+      this.word = word;
+      this.length = 0;
+    }
+    this.length++;
+  }
+}
+
 export class Sampler {
   /** By source. Other sources can be passed over. */
   readonly taps = new Map<string, Tap[]>();
@@ -39,7 +64,8 @@ export class Sampler {
   private readonly before: Lines[];
   private skippedWords = 0;
   private hasStatusBegun = false;
-  private wasClockLost = false;
+  private isInterrupted = false;
+  private readonly doubling = new DoublingWatch();
   /** Where the latest edge was, if it also launched a new word. */
   private launchedAt: number | undefined;
 
@@ -78,21 +104,29 @@ export class Sampler {
     }
   }
 
-  /** Ends an instant: every value set since the last one changed at once. Without a clock, each is a sample. */
-  settle(position: number): void {
+  /** Words may be missing before the next one. */
+  interrupt(): void {
+    this.isInterrupted = true;
+  }
+
+  /**
+   * Ends an instant: every value set since the last one changed at once.
+   * Without a clock it makes `samples` samples, whose positions are `step` apart.
+   */
+  settle(position: number, samples = 1, step = 0): void {
     const { now, before } = this;
     const { levels, unknown } = now[0] as Lines;
     const earlier = before[0] as Lines;
     const edges = (levels ^ earlier.levels) & ~(unknown | earlier.unknown);
     if (edges & levels & STATUS_CLOCK) this.takeStatus(earlier.levels, earlier.unknown);
-    if (!this.isClocked) this.takeWords(now, position);
-    else if (edges & CLOCK && this.carriesWord(levels & CLOCK ? 'rising' : 'falling')) {
-      if (this.wasClockLost) this.blocks.addGap();
-      this.wasClockLost = false;
+    if (!this.isClocked) {
+      for (let i = 0; i < samples; i++) this.takeWords(now, position + i * step);
+    } else if (edges & CLOCK && this.carriesWord(levels & CLOCK ? 'rising' : 'falling')) {
+      this.doubling.see(earlier.levels & WORD_MASK);
       this.takeWords(before, position);
       const isLaunch = now.some((lines, i) => (lines.levels ^ (before[i] as Lines).levels) & WORD_MASK);
       this.launchedAt = isLaunch ? position : undefined;
-    } else if (unknown & CLOCK) this.wasClockLost = true;
+    } else if (unknown & CLOCK) this.interrupt();
     for (let i = 0; i < now.length; i++) {
       (before[i] as Lines).levels = (now[i] as Lines).levels;
       (before[i] as Lines).unknown = (now[i] as Lines).unknown;
@@ -104,6 +138,10 @@ export class Sampler {
     const isKnown = this.now.every(({ unknown }) => (unknown & WORD_MASK) === 0);
     if (this.launchedAt !== undefined && isKnown) this.takeWords(this.now, this.launchedAt);
     const { data, control, clock } = this.signals;
+    if (this.doubling.isDoubled && this.carriesWord('rising') && this.carriesWord('falling')) {
+      const remedy = 'if it has one word in each period, give --edges rising';
+      this.options.onWarning?.(`${this.name}: every word spans both edges of ${clock?.name}; ${remedy}`);
+    }
     if (this.blocks.cycle > 0) {
       if (this.skippedWords === 0) return;
       const skipped = `cycles with X or Z before the first known word, left out: ${this.skippedWords}`;
@@ -123,6 +161,8 @@ export class Sampler {
 
   /** A simulation is X until its reset, so each bus begins with its first known value. */
   private takeWords(words: Lines[], position: number): void {
+    if (this.isInterrupted) this.blocks.addGap();
+    this.isInterrupted = false;
     for (const { levels, unknown } of words) {
       if (this.blocks.cycle === 0 && unknown & WORD_MASK) this.skippedWords++;
       else this.blocks.addWord(levels & WORD_MASK, unknown & WORD_MASK, position);
