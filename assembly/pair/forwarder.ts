@@ -6,7 +6,7 @@ import { Origins } from '../receive/origins';
 import { SinkFifo } from '../sink/sink-fifo';
 import { Source } from '../source/source';
 import { StatusBus } from '../status/status-bus';
-import { VECTOR_BYTES } from '../wire/packing';
+import { Packing, VECTOR_BYTES } from '../wire/packing';
 
 /** The loopback design: moves beats from a Sink's FIFO into a Source's, and passes status the other way. */
 @unmanaged
@@ -36,11 +36,11 @@ export class Forwarder {
     const endEdge = clock.firstEdge(end);
     let edge = max(this.edge, clock.firstEdge(start));
     while (edge < endEdge && this.fifo.ring.hasClosed) {
-      edge = max(edge, clock.firstEdge(max(this.fifo.oldest.readyAt, start)));
+      edge = max(edge, clock.firstEdge(max(this.fifo.isolateOldest().readyAt, start)));
       if (edge >= endEdge) break;
       edge = source.readyEdge(edge);
       if (edge >= endEdge) break;
-      if (!this.moveCredits(edge, endEdge)) this.moveBeat(edge);
+      if (!this.moveSoundBeats(edge, endEdge)) this.moveBeat(edge);
       edge = source.nextEdge;
     }
     // TREADY has been worked out up to `edge`, so no earlier edge may be tried again.
@@ -54,7 +54,8 @@ export class Forwarder {
 
   static agree(far: StatusBus, near: StatusBus): bool {
     const stored = changetype<usize>(far.receiver.memory);
-    return memory.compare(stored, changetype<usize>(near.sender.memory), MAX_CHANNELS) === 0;
+    const sent = changetype<usize>(near.sender.memory);
+    return Packing.matches(stored, sent, 0, MAX_CHANNELS);
   }
 
   /** Copies the statuses that the far Source has stored into the near Sink. */
@@ -64,16 +65,25 @@ export class Forwarder {
     memory.copy(changetype<usize>(near.sender.memory), changetype<usize>(far.receiver.memory), MAX_CHANNELS);
   }
 
-  /** Moves whole credits from between a piece's first beat and its last, which have no sidebands. Returns whether it could. */
-  private moveCredits(edge: i64, endEdge: i64): bool {
+  /** Moves the rest of a piece without errors, or the whole credits of it that there is time for. Returns whether it could. */
+  @inline private moveSoundBeats(edge: i64, endEdge: i64): bool {
     const fifo = this.fifo;
     const piece = fifo.oldest;
     const shift = fifo.beatShift;
     const read = fifo.beatsRead << shift;
-    const bytes = min(piece.bytes - read - 1, i32(endEdge - edge) << shift) & -CREDIT_BYTES;
-    if (read === 0 || bytes === 0 || !this.source.segmenter.isBetweenCredits) return false;
-    const taken = this.source.write(edge, piece.channel, 0, null, piece.data + read, 0, bytes);
-    fifo.readPartly((read + taken) >> shift);
+    const left = piece.bytes - read;
+    const timeFor = i32(endEdge - edge) << shift;
+    const bytes = left <= timeFor ? left : timeFor & -CREDIT_BYTES;
+    const sop = read === 0 ? piece.flags & Flag.Sop : 0;
+    if (piece.flags & Flag.Errors || (!sop && this.damaged.at(piece.channel))) return false;
+    if (bytes === 0 || !this.source.segmenter.isBetweenCredits) return false;
+
+    const signals = sop | (bytes === left ? piece.flags & Flag.Eop : 0);
+    const times = sop ? this.origins.add(piece.busAt) : null;
+    this.damaged.put(piece.channel, false);
+    const taken = this.source.write(edge, piece.channel, signals, times, piece.data + read, 0, bytes);
+    if (taken === left) fifo.readWholly(fifo.beatsOf(piece));
+    else fifo.readPartly((read + taken) >> shift);
     return true;
   }
 

@@ -4,6 +4,7 @@ import { Arena } from '../base/arena';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
 import { ReceiveQueues } from '../receive/receive-queues';
+import { Sink } from '../sink/sink';
 import { Hop } from './hop';
 
 /** A legal bus fills Sink locations fastest with 17-byte packets: two in ten cycles. */
@@ -17,6 +18,8 @@ const ROUNDING_LOCATIONS = 4;
 @unmanaged
 export class Lookahead {
   private hop: Hop;
+  /** The second hop of a loopback, or `hop` again. */
+  private last: Hop;
   private queues: ReceiveQueues;
   private disturbances: Disturbances;
   /** The locations by which those ends can outdo `CYCLES_PER_LOCATION`. */
@@ -28,6 +31,7 @@ export class Lookahead {
 
   static create(
     hop: Hop,
+    last: Hop,
     queues: ReceiveQueues,
     log: Disturbances,
     channels: i32,
@@ -39,6 +43,7 @@ export class Lookahead {
     const unready = burstLen + (SINK_DELAY_CYCLES + i32(period)) / CYCLES_PER_TAIL + ROUNDING_LOCATIONS;
     const lostPerCycle = 1.0 / CYCLES_PER_LOCATION - 0.5 / period;
     lookahead.hop = hop;
+    lookahead.last = last;
     lookahead.queues = queues;
     lookahead.disturbances = log;
     lookahead.tailLocations = channels - (channels * CYCLES_PER_TAIL) / CYCLES_PER_LOCATION;
@@ -51,19 +56,26 @@ export class Lookahead {
   @inline notFullUntil(now: i64): i64 {
     const room = this.hop.sink.fifo.headroom - 1;
     let cycles = max(room * CYCLES_PER_TAIL, (room - this.tailLocations - 1) * CYCLES_PER_LOCATION);
-    if (this.queues.flowFreely) {
+    if (this.queues.flowFreely && this.last === this.hop) {
       const spare = min(room, this.caughtUpHeadroom) - this.tailLocations - ROUNDING_LOCATIONS;
       cycles = max(cycles, spare * this.cyclesPerLostLocation);
     }
     return now + max(cycles, 0);
   }
 
-  /** The Sink's frame and almost-full flags cannot change in a cycle before this one. */
+  /** No Sink's frame and almost-full flags can change in a cycle before this one. */
   @inline flagsHoldUntil(now: i64): i64 {
-    const sink = this.hop.sink;
-    if (!sink.inFrame || sink.fifo.almostFull || sink.sync.parityErrors > 0 || this.isDamageInFlight(now))
-      return now;
-    return min(this.hop.lines.cleanUntil(now), this.notFullUntil(now));
+    if (!Lookahead.isCalm(this.hop.sink) || this.isDamageInFlight(now)) return now;
+    const until = min(this.hop.lines.cleanUntil(now), this.notFullUntil(now));
+    if (this.last === this.hop) return until;
+    const far = this.last.sink;
+    if (!Lookahead.isCalm(far)) return now;
+    // The second bus passes on what old damage has left in the FIFOs, which may be nothing but ends of packets.
+    return min(until, now + max(far.fifo.headroom - 1, 0) * CYCLES_PER_TAIL);
+  }
+
+  @inline private static isCalm(sink: Sink): bool {
+    return sink.inFrame && !sink.fifo.almostFull && sink.sync.parityErrors === 0;
   }
 
   /** No error is raised, and no flag changes for the better, in a cycle before this one. */

@@ -62,7 +62,6 @@ export class Pair {
       assembler.origins = forwarder.origins;
     }
     if (link.flag(LinkSetting.KeepPackets)) assembler.deliveries = Deliveries.create();
-    assembler.buffersAll = loopback || assembler.deliveries !== null;
     if (link.flag(LinkSetting.LogEvents)) events.enable();
     first.lines.tracing = link.flag(LinkSetting.TraceWords);
 
@@ -73,7 +72,15 @@ export class Pair {
     pair.pollCycles = link.cycles(LinkSetting.PollCycles);
     pair.queues = ReceiveQueues.create(link);
     pair.reader = Reader.create(last.sink, pair.queues);
-    pair.lookahead = Lookahead.create(first, pair.queues, disturbances, sendQueues.channels, burstLen, sink);
+    pair.lookahead = Lookahead.create(
+      first,
+      last,
+      pair.queues,
+      disturbances,
+      sendQueues.channels,
+      burstLen,
+      sink,
+    );
     pair.recoveries = Recoveries.create(disturbances);
     pair.injector = Injector.create(
       first,
@@ -165,7 +172,9 @@ export class Pair {
 
   /** Whether a poll could write anything new. */
   @inline private get needsPolls(): bool {
-    return this.queues.canFill || !this.queues.reportedEmpty || this.forwarder !== null;
+    if (!this.queues.flowFreely) return true;
+    const far = this.last.status;
+    return this.forwarder !== null && !(far.isSteady && Forwarder.agree(far, this.first.status));
   }
 
   @inline private beginCycle(): void {
@@ -198,7 +207,7 @@ export class Pair {
       // Frame is gained at a status edge; looking after each one finds the very cycle.
       end = min(end, (status.edgeAt(now) << status.clockShift) + 1);
     }
-    if (this.forwarder || this.isSpoilingParity) return min(end, now + status.lookahead);
+    if (this.isSpoilingParity) return min(end, now + status.lookahead);
     return min(end, this.lookahead.flagsHoldUntil(now) + status.lookahead);
   }
 

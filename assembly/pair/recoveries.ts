@@ -6,7 +6,7 @@ import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
 import { Sink } from '../sink/sink';
 
-/** A loopback's window is at most 240 cycles, and a Sink needs 20 to gain frame. */
+/** Frame can change only in the last 240 cycles of a window, and a Sink needs 20 to gain it. */
 const MAX_DEFERRED = 32;
 
 /** Times each loss of frame, and tells the checker which ones a fault caused. */

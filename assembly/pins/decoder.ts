@@ -29,7 +29,6 @@ export class Decoder {
     decoder.sink.fifo.keepsUpWithSops = true;
     assembler.configure(false);
     assembler.deliveries = Deliveries.create();
-    assembler.buffersAll = true;
     decoder.fitsOppositeRotation = true;
     return decoder;
   }
@@ -65,7 +64,7 @@ export class Decoder {
   private read(): void {
     const fifo = this.sink.fifo;
     while (fifo.ring.hasClosed) {
-      const piece = fifo.oldest;
+      const piece = fifo.isolateOldest();
       assembler.take(piece, piece.readyAt - SINK_DELAY_CYCLES);
       fifo.readWholly(fifo.beatsOf(piece));
     }

@@ -21,18 +21,29 @@ export class Assembler {
   deliveries: Deliveries | null;
   /** Null unless the packets crossed two buses. */
   origins: Origins | null;
-  /** Set with either of those: no piece is then taken by comparison alone. */
-  buffersAll: bool;
   private isChecking: bool;
 
-  /** Unless it is checking, `buffersAll` and `deliveries` must be set. */
+  /** Unless it is checking, `deliveries` must be set. */
   configure(isChecking: bool): void {
     this.isChecking = isChecking;
     for (let i = 0; i < MAX_CHANNELS; i++) arrivals.at(i).channel = i;
   }
 
+  /** Whether a piece may go straight to `takeExpected`. */
+  @inline get onlyCompares(): bool {
+    return !this.deliveries && !this.origins;
+  }
+
+  /** Whether a strip has the same effect in one go as location by location, which takes no packet to be given up. */
+  @inline takesAtOnce(strip: Piece): bool {
+    const held = arrivals.at(strip.channel).bytes;
+    return strip.flags & Flag.Sop ? held === 0 : held + strip.bytes <= MAX_ARRIVAL_BYTES;
+  }
+
   @inline take(piece: Piece, now: i64): void {
-    if (this.buffersAll || !this.takeExpected(piece, now)) this.collect(piece, now);
+    const origins = this.origins;
+    if (origins && piece.flags & Flag.Sop) piece.busAt = origins.trace(piece.busAt);
+    if (this.deliveries || !this.takeExpected(piece, now)) this.collect(piece, now);
   }
 
   /** Completes the packets whose EOP has not come. */
@@ -74,7 +85,7 @@ export class Assembler {
   /** A whole packet in one piece needs no buffer on its way to the host. */
   @inline private handOver(piece: Piece, now: i64): bool {
     const deliveries = this.deliveries;
-    if (!deliveries || this.origins || !this.isChecking) return false;
+    if (!deliveries || !this.isChecking) return false;
     const packet = sendQueues.at(piece.channel).oldest;
     if (!packet || piece.flags !== (Flag.Sop | Flag.Eop)) return false;
     const sentAt = packet.sentAt;
@@ -88,9 +99,8 @@ export class Assembler {
     if (this.handOver(piece, now)) return;
     const arrival = arrivals.at(piece.channel);
     if (piece.flags & Flag.Sop) {
-      const origins = this.origins;
       if (arrival.bytes > 0) this.giveUp(arrival, now);
-      arrival.startedAt = origins ? origins.trace(piece.busAt) : piece.busAt;
+      arrival.startedAt = piece.busAt;
     }
     if (arrival.bytes + piece.bytes > MAX_ARRIVAL_BYTES) this.giveUp(arrival, now);
     if (arrival.bytes === 0 && !(piece.flags & Flag.Sop)) {

@@ -1,6 +1,10 @@
+import { BLOCK_CYCLES } from '../abi/limits';
+import { Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
+import { Piece } from '../fifo/piece';
 import { Sink } from '../sink/sink';
+import { BEATS_PER_LOCATION, Strips } from '../sink/strips';
 import { assembler } from './assembler';
 import { ReceiveQueues } from './receive-queues';
 
@@ -59,8 +63,12 @@ export class Reader {
     let edge = this.edge;
     let underWay = this.underWay;
     while (fifo.ring.hasClosed) {
-      if (!underWay && queues.flowFreely && !assembler.buffersAll) edge = this.readFreely(edge, endEdge);
+      if (!underWay && queues.flowFreely && assembler.onlyCompares) edge = this.readFreely(edge, endEdge);
       if (!fifo.ring.hasClosed) break;
+      if (fifo.isStrip(fifo.oldest)) {
+        edge = this.readStrip(edge, endEdge);
+        continue;
+      }
       const piece = fifo.oldest;
       if (!underWay) {
         const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now), end);
@@ -85,6 +93,43 @@ export class Reader {
     this.now = end;
   }
 
+  /** Reads the oldest strip if nothing holds it up before `endEdge`, and otherwise splits it. Returns the next edge. */
+  private readStrip(firstEdge: i64, endEdge: i64): i64 {
+    const fifo = this.sink.fifo;
+    const clock = this.sink.clock;
+    const queues = this.queues;
+    const strip = fifo.oldest;
+    const shift = fifo.beatShift;
+    const locations = Strips.locations(strip, shift);
+    const hasRoom = queues.hasRoom(strip.channel, strip.bytes, clock.cycleOf(firstEdge));
+    const isPlain = hasRoom && this.isRecent(strip) && assembler.takesAtOnce(strip);
+    const due = isPlain ? Strips.locationsRead(strip, firstEdge, endEdge, shift, clock) : 1;
+    if (due < locations) {
+      Strips.splitOldest(fifo.ring, max(due, 1), shift);
+      return firstEdge;
+    }
+    let edge = firstEdge;
+    let sop = strip.flags & Flag.Sop;
+    for (let count = 1; count < locations; count++) {
+      edge = max(edge, clock.firstEdge(Strips.readyAt(strip, count, shift))) + BEATS_PER_LOCATION;
+      queues.add(strip.channel, BEATS_PER_LOCATION << shift, sop, clock.cycleOf(edge - 1));
+      sop = 0;
+    }
+    const beats = fifo.beatsOf(strip);
+    const beatsRead = (locations - 1) * BEATS_PER_LOCATION;
+    edge = max(edge, clock.firstEdge(strip.readyAt)) + beats - beatsRead;
+    const finishedAt = clock.cycleOf(edge - 1);
+    queues.add(strip.channel, strip.bytes - (beatsRead << shift), strip.flags & Flag.Eop, finishedAt);
+    assembler.take(strip, finishedAt);
+    fifo.readWholly(beats);
+    return edge;
+  }
+
+  /** A piece that has waited long for the reader is too old for the clock to convert its times. */
+  @inline private isRecent(piece: Piece): bool {
+    return piece.busAt > this.now - BLOCK_CYCLES;
+  }
+
   /** While no queue can hold anything up: reads the pieces that end before `endEdge`, and returns the next edge. */
   private readFreely(firstEdge: i64, endEdge: i64): i64 {
     const fifo = this.sink.fifo;
@@ -93,17 +138,21 @@ export class Reader {
     let edge = firstEdge;
     let head = ring.head;
     let locations = 0;
-    // A piece that has waited for the reader may be too old for the clock, and is ready anyway.
-    const longAgo = this.now;
+    if (!this.isRecent(fifo.oldest)) return edge;
+    const inStrips = fifo.partialBursts;
+    const largestPiece = inStrips ? BEATS_PER_LOCATION << fifo.beatShift : i32.MAX_VALUE;
     do {
       const piece = ring.at(head);
       const beats = fifo.beatsOf(piece);
-      const nextEdge = max(edge, clock.firstEdge(max(piece.readyAt, longAgo))) + beats;
+      const unhindered = inStrips
+        ? Strips.endEdge(piece, beats, fifo.beatShift, clock)
+        : clock.firstEdge(piece.readyAt) + beats;
+      const nextEdge = max(edge + beats, unhindered);
       if (nextEdge > endEdge) break;
       if (!assembler.takeExpected(piece, clock.cycleOf(nextEdge - 1))) break;
       edge = nextEdge;
       locations += (beats + 1) >> 1;
-      this.queues.pass(piece.channel, piece.bytes);
+      this.queues.pass(piece.channel, min(piece.bytes, largestPiece));
     } while (++head !== ring.tail);
     if (head === ring.head) return edge;
     this.queues.passedUntil = clock.cycleOf(edge - 1) + 1;

@@ -155,6 +155,13 @@ export class ReceiveQueues {
     return queue.level <= spare ? now : max(now, queue.fallsToAt(max(spare, 0)));
   }
 
+  /** Whether these bytes would fit from cycle `now` on, even if none left while they came. */
+  @inline hasRoom(channel: i32, bytes: i32, now: i64): bool {
+    const queue = QUEUES.at(channel);
+    const port = queue.port;
+    return queue.levelAt(port ? port.now : now) + f64(bytes) * UNITS_PER_BYTE <= queue.capacity;
+  }
+
   @inline add(channel: i32, bytes: i32, flags: i32, now: i64): void {
     const queue = QUEUES.at(channel);
     const port = queue.port;

@@ -1,13 +1,14 @@
-import { CREDIT_BYTES, SINK_DELAY_CYCLES } from '../abi/limits';
+import { SINK_DELAY_CYCLES } from '../abi/limits';
 import { Flag } from '../abi/reports';
-import { LONG_AGO } from '../base/clock';
-import { Piece } from '../fifo/piece';
 import { Run } from '../wire/block';
 import {
   ADDRESS_BITS,
   ADDRESS_SHIFT,
+  CREDIT_WORDS,
   EOP_ABORT,
   EOP_TWO_BYTES,
+  EOPS_BITS,
+  IDLE_WORD,
   MIN_SOP_SPACING,
   PAYLOAD_BIT,
   SOP_BIT,
@@ -20,74 +21,100 @@ import { Dip4 } from '../wire/parity';
 import { Deframing } from './deframing';
 import { SinkState } from './sync';
 import { TrainingDetector } from './training-detector';
+import { Violations } from './violations';
 
 /** What a sound bus carries nearly all the time, taken a run at a time. `Sink` has the rules for everything. */
 export class ShortPaths {
+  /** Whether the run begins with a control word that raises no error and needs no care, whatever follows it. */
+  @inline static startsSoundly(sink: Deframing, run: Run): bool {
+    const word = run.control;
+    if (run.repeats === 0 || sink.sync.state < SinkState.SyncData || !Dip4.isRight(sink.sum, word))
+      return false;
+    if (sink.afterData) return !(word & EOPS_BITS && Violations.isTraining(sink.lastControl));
+    return !(word & EOPS_BITS || sink.lastControl & PAYLOAD_BIT);
+  }
+
   /**
-   * The busy bus: whole, faultless bursts with one payload control word between them, while the FIFO surely has
-   * room. Returns the first run that is anything else, untouched.
+   * Takes whole, faultless bursts and the idle words between them, while the FIFO surely has room. Returns the first
+   * run that is anything else, untouched. `first` must start soundly, and the burst before it must be closed.
+   *
+   * A burst is closed as soon as the control word after it is seen to be sound. That word is taken with the next burst.
    */
-  static takeBackToBack(sink: Deframing, first: Run): Run {
+  static takeBursts(sink: Deframing, first: Run): Run {
     const fifo = sink.fifo;
-    const open = fifo.piece;
-    if (!open || !ShortPaths.isUntroubled(sink)) return first;
     const ring = fifo.ring;
     const shift = fifo.beatShift;
     const stopAt = sink.stopAt;
     const headroom = fifo.headroom;
-    let piece: Piece = open;
-    // What the ring and the open piece hold is kept here too, since a store makes V8 load them again.
-    let tail = ring.tail;
-    let data = open.data;
-    let bytes = open.bytes;
     let run = first;
+    let word = first.control;
     let room = headroom;
     let now = sink.now;
-    let sum = sink.sum;
-    let lastSopAt = sink.lastSopAt;
-    do {
-      const word = run.control;
-      const words = run.dataWords;
-      const locations = ((words - 1) >> shift) + 1;
-      if (run.repeats !== 1) break;
-      if (!(word & PAYLOAD_BIT)) break;
-      if (u32(locations - 1) >= u32(room)) break;
-      if (now + words >= stopAt) break;
+    let nextSopAt = sink.lastSopAt + MIN_SOP_SPACING;
+    let isOpen = false;
+    for (;;) {
+      let burst = run;
+      let controlAt = now;
+      if (!(word & PAYLOAD_BIT)) {
+        // The idle word that ends the burst before, and perhaps plain ones.
+        if ((word & (SOP_BIT | ADDRESS_BITS)) | run.dataWords) break;
+        if (word !== IDLE_WORD) if (run.repeats !== 1) break;
+        controlAt += run.repeats;
+        if (controlAt >= stopAt) break;
+        burst = run.following;
+        if (!((burst.control ^ IDLE_WORD) | burst.dataWords)) {
+          controlAt += burst.repeats;
+          if (controlAt >= stopAt) break;
+          burst = burst.following;
+        }
+        word = burst.control;
+        if ((word & (PAYLOAD_BIT | EOPS_BITS)) !== PAYLOAD_BIT) break;
+        if (!Dip4.isRight(0, word)) break;
+      }
+      const words = burst.dataWords;
+      const furtherLocations = (words - 1) >> shift;
+      const busAt = controlAt + 1;
+      const sop = word & SOP_BIT;
+      if (burst.repeats !== 1) break;
+      if (u32(furtherLocations) >= u32(room)) break;
+      if (busAt + u32(words) > stopAt) break;
+      if (controlAt < nextSopAt) if (sop) break;
+
+      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
+      nextSopAt = select(controlAt + MIN_SOP_SPACING, nextSopAt, sop);
+      room -= furtherLocations + 1;
+      now = busAt + u32(words);
+      run = burst.following;
+      const piece = ring.open((word & ADDRESS_BITS) >> ADDRESS_SHIFT, sop / (SOP_BIT / Flag.Sop));
+      piece.busAt = busAt;
+      const sum = Packing.unpack(piece.data, burst.data, words, 0);
+      sink.sum = sum;
+
+      isOpen = true;
+      if (now === stopAt) break;
+      if (run.repeats === 0) break;
+      word = run.control;
       if (!Dip4.isRight(sum, word)) break;
       // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
-      const normalEnd = i32(word & EOP_TWO_BYTES) / EOP_TWO_BYTES;
-      const lowBit = i32(word & EOP_ABORT) / EOP_ABORT;
-      if ((normalEnd - 1) & (lowBit | (bytes & (CREDIT_BYTES - 1)))) break;
-      const sop = i32(word & SOP_BIT) / SOP_BIT;
-      if (sop & i32(now - lastSopAt < MIN_SOP_SPACING)) break;
-
-      lastSopAt = select(now, lastSopAt, sop);
-      room -= locations;
-      piece.bytes = bytes - lowBit;
-      piece.flags |= u16(normalEnd * Flag.Eop);
-      piece.readyAt = now + SINK_DELAY_CYCLES;
-      data = ring.after(data + bytes);
-      bytes = words << 1;
-      piece = ring.at(++tail);
-      piece.data = data;
-      piece.flags = u16(sop * Flag.Sop);
-      piece.channel = u16((word & ADDRESS_BITS) >> ADDRESS_SHIFT);
-      piece.busAt = now + 1;
-      now += words + 1;
-      sum = Packing.unpack(data, run.data, words, 0);
-      run = run.following;
-    } while (now < stopAt);
+      const normalEnd = word & EOP_TWO_BYTES;
+      const lowBit = word & EOP_ABORT;
+      if (select(0, lowBit | (words & (CREDIT_WORDS - 1)), normalEnd)) break;
+      piece.bytes = (words << 1) - lowBit / EOP_ABORT;
+      ring.close(piece, normalEnd / (EOP_TWO_BYTES / Flag.Eop), now + SINK_DELAY_CYCLES);
+      isOpen = false;
+    }
     if (run === first) return first;
 
-    piece.bytes = bytes;
-    ring.tail = tail;
-    ring.freeData = data;
-    fifo.resumeBurst(piece, headroom - room, lastSopAt > sink.lastSopAt ? lastSopAt : LONG_AGO);
+    const last = run.preceding;
     sink.now = now;
-    sink.sum = sum;
-    sink.lastSopAt = lastSopAt;
-    sink.lastControl = run.preceding.control;
-    sink.sync.parityErrors = 0;
+    if (nextSopAt > sink.lastSopAt + MIN_SOP_SPACING) fifo.sopsDoneAt = nextSopAt;
+    sink.lastSopAt = nextSopAt - MIN_SOP_SPACING;
+    sink.lastControl = last.control;
+    sink.lastControlFlag = 0;
+    sink.afterData = true;
+    sink.inBurst = isOpen;
+    sink.sync.followBursts();
+    fifo.followBursts(headroom - room, last.dataWords, isOpen);
     return run;
   }
 
@@ -111,15 +138,5 @@ export class ShortPaths {
     sink.lastControl = TRAINING_CONTROL;
     sink.lastControlFlag = 0;
     return true;
-  }
-
-  /** The open burst is a normal one, and nothing out of the ordinary is pending. */
-  @inline private static isUntroubled(sink: Deframing): bool {
-    return (
-      sink.sync.state === SinkState.SyncData &&
-      (sink.lastControl & PAYLOAD_BIT) !== 0 &&
-      sink.lastControlFlag === 0 &&
-      sink.fifo.takesWholeBursts(sink.lastSopAt)
-    );
   }
 }

@@ -10,6 +10,7 @@ import { Piece } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { MIN_SOP_SPACING } from '../wire/control-word';
 import { VECTOR_BYTES } from '../wire/packing';
+import { Strips } from './strips';
 
 /** Cycles of work that SOPs which come too close together can queue up before one is lost. */
 const SOP_BACKLOG_CYCLES = 128;
@@ -29,7 +30,8 @@ export class SinkFifo {
   almostFull: bool;
   /** For an analyser, which must not lose what the core would. */
   keepsUpWithSops: bool;
-  private partialBursts: bool;
+  /** Each location is a piece of its own, and the ring holds them as `Strips`. */
+  partialBursts: bool;
   private droppingBurst: bool;
   private fullLevel: i32;
   private clearLevel: i32;
@@ -37,7 +39,8 @@ export class SinkFifo {
   /** Flags for the next piece of the open burst. */
   private nextFlags: i32;
   private freedBeforeHead: i64;
-  private sopsDoneAt: i64;
+  /** The cycle from which the write side is free for the next SOP. */
+  sopsDoneAt: i64;
 
   static create(width: i32): SinkFifo {
     const fifo = Arena.make<SinkFifo>();
@@ -87,17 +90,21 @@ export class SinkFifo {
 
   /** Whether bursts with legal SOP spacing after this SOP, within `headroom`, would each just be a piece. */
   @inline takesWholeBursts(lastSopAt: i64): bool {
-    return !this.partialBursts && this.headroom > 0 && this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING;
+    return this.headroom > 0 && this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING;
   }
 
-  /** Catches up after such bursts went straight into the ring. The last of them is still open. */
-  @inline resumeBurst(piece: Piece, locations: i32, lastSopAt: i64): void {
-    this.ring.written += locations;
-    this.piece = piece;
+  /** Catches up after such bursts went straight into the ring. The last of them has `words`, and may still be open. */
+  @inline followBursts(locations: i32, words: i32, isOpen: bool): void {
+    const ring = this.ring;
+    const piece = ring.at(ring.tail - i32(!isOpen));
+    ring.written += locations;
     this.channel = piece.channel;
     this.nextFlags = 0;
-    this.burstWords = piece.bytes >> 1;
-    this.sopsDoneAt = max(this.sopsDoneAt, lastSopAt + MIN_SOP_SPACING);
+    this.burstWords = words;
+    this.droppingBurst = false;
+    if (!isOpen) return;
+    piece.bytes = words << 1;
+    this.piece = piece;
   }
 
   /** The channel of the last burst. */
@@ -108,7 +115,7 @@ export class SinkFifo {
   /** Takes the locations for all these words at once, if that can have no other effect. */
   @inline admitAll(words: i32, now: i64): bool {
     const locations = this.locationsFor(words);
-    if (locations > this.headroom || this.partialBursts || this.droppingBurst) return false;
+    if (locations > this.headroom || this.droppingBurst) return false;
     if (this.burstWords === 0) this.openPiece(now);
     else if (!this.piece) return false;
     this.ring.written += locations;
@@ -150,6 +157,22 @@ export class SinkFifo {
     piece.bytes -= padBytes;
     this.ring.close(piece, flags, now + SINK_DELAY_CYCLES);
     this.piece = null;
+  }
+
+  /** With partial-burst reads, only the location being written may be left open when the reader looks. */
+  @inline closeEarlierLocations(): void {
+    const piece = this.piece;
+    if (piece && this.isStrip(piece)) this.piece = Strips.closeAllButLast(this.ring, piece, this.beatShift);
+  }
+
+  @inline isStrip(piece: Piece): bool {
+    return this.partialBursts && piece.bytes > 2 << this.beatShift;
+  }
+
+  /** The oldest piece as the timing rules know it, which is taken off the front of its strip if need be. */
+  @inline isolateOldest(): Piece {
+    if (this.isStrip(this.oldest)) Strips.splitOldest(this.ring, 1, this.beatShift);
+    return this.oldest;
   }
 
   @inline get oldest(): Piece {

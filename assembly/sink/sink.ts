@@ -119,16 +119,16 @@ export class Sink extends Deframing {
     this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
     let run = block.next;
     while (this.now < this.stopAt) {
-      if (this.inBurst && run.repeats === 1) {
-        run = ShortPaths.takeBackToBack(this, run);
-        // Once the reader has made room, the short path can go on.
-        if (this.now > this.readerAt && this.now < this.stopAt && this.fifo.needsExactLevel(run.dataWords))
-          break;
-      }
-      if (this.now === this.stopAt) break;
       if (ShortPaths.takePattern(this, run)) {
         run = run.following;
         continue;
+      }
+      if (this.takesWholeBursts && ShortPaths.startsSoundly(this, run)) {
+        this.closeBurst(run.control, false);
+        run = ShortPaths.takeBursts(this, run);
+        if (this.now === this.stopAt) break;
+        // Once the reader has made room, the short path can go on.
+        if (this.now > this.readerAt && this.fifo.needsExactLevel(run.dataWords)) break;
       }
       if (run.repeats > 0) this.takeControls(run);
       if (run.repeats > 0) continue;
@@ -136,6 +136,11 @@ export class Sink extends Deframing {
       if (run.dataWords === 0) run = run.following;
     }
     block.next = run;
+    this.fifo.closeEarlierLocations();
+  }
+
+  @inline private get takesWholeBursts(): bool {
+    return !this.fifoInReset && this.fifo.takesWholeBursts(this.lastSopAt);
   }
 
   private reset(): void {

@@ -64,6 +64,13 @@ export class Sync {
     return true;
   }
 
+  /** Catches up after faultless bursts that it was not shown. */
+  @inline followBursts(): void {
+    this.state = SinkState.SyncData;
+    this.parityErrors = 0;
+    this.training.clear();
+  }
+
   /** Whether the data after this control word is stored. If so, the state becomes SYNC_DATA. */
   @inline admitsBurst(control: u32): bool {
     if (this.state === SinkState.SyncData) return true;

@@ -48,6 +48,7 @@ export class Framer {
   private fifo: PieceRing;
   private data: usize;
   private wordsLeft: i32;
+  /** DIP-4, from the last control word to the end of the current piece. */
   private sum: u32;
   /** What the control word after the current piece is XORed with: its EOP status, and a forced DIP-4 error. */
   private ending: u32;
@@ -90,7 +91,10 @@ export class Framer {
     this.next = 0;
     if (this.wordsLeft === 0) return;
     // A payload control word must be followed by data.
-    this.wordsLeft = this.inBurst ? 0 : 1;
+    const kept = this.inBurst ? 0 : 1;
+    const dropped = this.wordsLeft - kept;
+    this.sum = Dip4.remove(this.sum, Packing.sum(this.data + (kept << 1), dropped, 0), dropped);
+    this.wordsLeft = kept;
     this.ending = EOP_ABORT;
   }
 
@@ -123,54 +127,62 @@ export class Framer {
       if (this.wordsLeft > 0) this.sendData(0, 0, end);
       else if (trainer.active) this.now = trainer.send(this.block, this.budget, this.now, end);
       else if (this.next !== this.fifo.tail) {
-        if (!this.sendBackToBack(end)) this.offer(this.fifo.at(this.next), end);
+        if (!this.sendBursts(end)) this.offer(this.fifo.at(this.next), end);
       } else if (writerDone) this.wait(NEVER, NEVER, end);
       else return;
     }
   }
 
-  /** The busy bus: whole bursts with one control word between them. Returns whether it sent any. */
-  private sendBackToBack(end: i64): bool {
+  /** The short path: whole, faultless bursts and the idle words between them. Returns whether it sent any. */
+  private sendBursts(end: i64): bool {
     if (this.idleRequest || this.ending & DIP4_BITS) return false;
     const fifo = this.fifo;
     const block = this.block;
     const departures = this.departures;
     const trainAt = this.trainer.startAt;
     const first = this.next;
+    const tail = fifo.tail;
     let next = first;
     let now = this.now;
     let sum = this.sum;
     let ending = this.ending;
     let nextSopAt = this.nextSopAt;
     let padBytes = 0;
-    const tail = fifo.tail;
     do {
       const piece = fifo.at(next);
       const flags: u32 = piece.flags;
-      const bytes = piece.bytes;
-      const words = (bytes + 1) >> 1;
-      const busAt = now + 1;
       if (flags & ~(Flag.Sop | Flag.Eop)) break;
-      if (piece.readyAt > now) break;
-      if (now >= trainAt) break;
-      if (busAt + words > end) break;
+      const bytes: u32 = piece.bytes;
+      const words = (bytes + 1) >> 1;
       const sop = flags & Flag.Sop;
-      const eop = flags & Flag.Eop;
-      if (now < nextSopAt && sop) break;
+      const startAt = max(piece.readyAt, select(max(nextSopAt, now), now, sop));
+      const busAt = startAt + 1;
+      if (startAt >= trainAt) break;
+      if (busAt + words > end) break;
+      if (startAt > now) {
+        if (next === first) if (!this.inBurst) break;
+        block.add(ending | Dip4.code(sum, ending), 1, 0, 0);
+        this.budget.add(Counter.ControlCycles, 1);
+        if (startAt > now + 1) this.sendIdles(now + 1, piece.readyAt, startAt);
+        sum = 0;
+        ending = 0;
+      }
 
       // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
       const times = piece.times;
+      const eop = flags & Flag.Eop;
       const control =
         PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | ending;
-      nextSopAt = select(now + MIN_SOP_SPACING, nextSopAt, sop);
+      block.add(control | Dip4.code(sum, control), 1, piece.data, words);
+      sum = piece.sum;
+      nextSopAt = select(startAt + MIN_SOP_SPACING, nextSopAt, sop);
       now = busAt + words;
       select(times, UNREAD_TIMES, sop).firstWordAt = busAt;
       select(times, UNREAD_TIMES, eop).endAt = now;
-      departures.add(busAt, (words + CREDIT_WORDS - 1) >> 3);
-      ending = select(Framer.normalEnding(bytes), 0, eop);
+      // Only the end of a packet can be odd.
+      ending = (eop * (EOP_TWO_BYTES / Flag.Eop)) | ((bytes & 1) * (EOP_ONE_BYTE - EOP_TWO_BYTES));
       padBytes += bytes & 1;
-      block.add(control | Dip4.code(sum, control), 1, piece.data, words);
-      sum = piece.sum;
+      departures.add(busAt, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
     } while (++next !== tail);
     if (next === first) return false;
 
@@ -184,10 +196,6 @@ export class Framer {
     this.nextSopAt = nextSopAt;
     this.inBurst = true;
     return true;
-  }
-
-  @inline private static normalEnding(bytes: i32): u32 {
-    return EOP_TWO_BYTES | ((bytes & 1) * (EOP_ONE_BYTE - EOP_TWO_BYTES));
   }
 
   @inline private offer(piece: Piece, end: i64): void {
@@ -225,25 +233,24 @@ export class Framer {
     this.payloadEndAt = busAt + words;
     this.data = piece.data;
     this.wordsLeft = words;
+    this.sum = Dip4.append(this.sum, piece.sum, words);
     if (flags & Flag.Sop) times.firstWordAt = busAt;
     if (!(flags & Flag.Eop)) return;
     times.endAt = busAt + words;
     this.budget.add(Counter.PadBytes, bytes & 1);
-    let ending = Framer.normalEnding(bytes);
+    let ending: u32 = bytes & 1 ? EOP_ONE_BYTE : EOP_TWO_BYTES;
     if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;
     this.ending = ending;
     const log = this.disturbances;
     if (ending & 1 && log) log.note(busAt + words, busAt + words);
   }
 
-  private sendData(control: u32, controlWords: i32, end: i64): void {
+  @inline private sendData(control: u32, controlWords: i32, end: i64): void {
     const dataAt = this.now + controlWords;
     const words = i32(min(i64(this.wordsLeft), end - dataAt));
     this.block.add(control, controlWords, this.data, words);
     this.now = dataAt + words;
     this.inBurst = words > 0;
-    if (words === 0) return;
-    this.sum = Packing.sum(this.data, words, this.sum);
     this.data += words << 1;
     this.wordsLeft -= words;
   }
@@ -271,10 +278,15 @@ export class Framer {
       return;
     }
     const until = min(min(startAt, trainAt), end);
-    const spacing = max(until - max(readyAt, now), 0);
-    this.budget.add(Counter.SopSpacingCycles, spacing);
-    this.budget.add(Counter.IdleCycles, until - now - spacing);
-    this.block.add(IDLE_WORD, i32(until - now), 0, 0);
+    this.sendIdles(now, readyAt, until);
     this.now = until;
+  }
+
+  /** Plain idle words. From `readyAt` on, only SOP spacing holds the next piece back. */
+  @inline private sendIdles(from: i64, readyAt: i64, until: i64): void {
+    const spacing = max(until - max(readyAt, from), 0);
+    this.budget.add(Counter.SopSpacingCycles, spacing);
+    this.budget.add(Counter.IdleCycles, until - from - spacing);
+    this.block.add(IDLE_WORD, i32(until - from), 0, 0);
   }
 }

@@ -24,7 +24,7 @@ export class Segmenter {
   private chainLeft: i32;
   private chainChannel: i32;
   private chains: bool;
-  private closesOnPause: bool;
+  closesOnPause: bool;
 
   static create(fifo: PieceRing): Segmenter {
     const segmenter = Arena.make<Segmenter>();

@@ -45,6 +45,8 @@ export class Source {
   /** The highest `fullLevel` so far. An AXI reset can bring it back while the FIFO holds data. */
   private deepestLevel: i32;
   almostFull: bool;
+  /** The writer does nothing else while TREADY is low, so one write may go on through such a stall. */
+  waitsInWrites: bool;
   /** Reset_n is low. */
   inReset: bool;
   /** `nextEdge` has not been looked at yet. */
@@ -117,23 +119,21 @@ export class Source {
   }
 
   /**
-   * Writes a beat at each edge from `edge`, which must be ready: `from` XOR a repeating key. Returns how many
+   * Writes beats from `edge` on, which must be ready: `from` XOR a repeating key. Returns how many
    * of the bytes went in; `flags` marks the first with Sop and the last with Eop, Abort or Dip4Err.
    */
   write(edge: i64, channel: i32, flags: i32, times: BusTimes | null, from: usize, key: u32, bytes: i32): i32 {
     const segmenter = this.segmenter;
-    const beatShift = this.beatShift;
-    const wanted = (min(bytes, i32(this.endEdge - edge) << beatShift) + CREDIT_BYTES - 1) >> 4;
-    const fitting = this.locationsBeforeStall(edge, wanted);
-
     if (segmenter.interrupts(channel, flags & Flag.Sop)) segmenter.interrupt(this.clock.cycleOf(edge));
     const piece = segmenter.pieceFor(channel, flags & Flag.Sop, times);
     const space = segmenter.capacity - piece.bytes;
-    const taken = min(min(bytes, space), fitting * CREDIT_BYTES);
+    const offered = min(bytes, space);
+    const locations = this.admit(edge, (offered + CREDIT_BYTES - 1) >> 4);
+    const taken = min(offered, locations * CREDIT_BYTES);
     piece.sum = Packing.pack(piece.data + piece.bytes, from, key, taken, piece.sum);
     segmenter.grow(piece, taken);
 
-    const lastEdge = edge + ((taken - 1) >> beatShift);
+    const lastEdge = this.nextEdge + (((taken - 1) & (CREDIT_BYTES - 1)) >> this.beatShift);
     const ending = taken === bytes ? flags & ~Flag.Sop : 0;
     if (ending || taken === space) segmenter.close(piece, ending, this.clock.cycleOf(lastEdge));
     this.nextEdge = lastEdge + 1;
@@ -225,13 +225,13 @@ export class Source {
     const cycle = this.clock.cycleOf(this.nextEdge);
     this.justWrote = false;
     this.segmenter.pause(cycle);
-    this.almostFull = !this.hasRoom(0, cycle);
+    this.almostFull = !this.hasRoom(cycle);
   }
 
   private awaitRoom(edge: i64): i64 {
     const cycle = this.clock.cycleOf(edge);
     if (!this.almostFull) {
-      if (this.hasRoom(0, cycle)) return edge;
+      if (this.hasRoom(cycle)) return edge;
       this.pause();
     }
     const roomAt = this.freedAt(this.fifo.level - this.resumeLevel - 1);
@@ -241,9 +241,9 @@ export class Source {
     return ready;
   }
 
-  /** Whether the level is below full in this cycle, after `more` further locations are written. */
-  @inline private hasRoom(more: i32, cycle: i64): bool {
-    return this.freedAt(this.fifo.level + more - this.fullLevel) <= cycle;
+  /** Whether the level is below full in this cycle. */
+  @inline private hasRoom(cycle: i64): bool {
+    return this.freedAt(this.fifo.level - this.fullLevel) <= cycle;
   }
 
   /** The first cycle that starts with this location freed, by its index in `Departures`. */
@@ -253,21 +253,34 @@ export class Source {
     return index < departures.count ? departures.sentAt(index) + 1 : NEVER;
   }
 
-  /** How many of these locations go in from `edge` on before TREADY falls. */
-  private locationsBeforeStall(edge: i64, wanted: i32): i32 {
+  /**
+   * Returns how many of these locations go in from `edge` on, and sets `nextEdge` to the first beat of the last.
+   * It stops at the end of the stretch, and where TREADY falls unless the write may wait for it to rise.
+   */
+  @inline private admit(edge: i64, wanted: i32): i32 {
+    const departures = this.framer.departures;
+    const clock = this.clock;
     const edgeShift = 4 - this.beatShift;
-    let fitting = min(max(this.fullLevel - this.fifo.level, 0), wanted);
+    const awaited = this.fifo.level - this.fullLevel;
+    const hysteresis = this.fullLevel - 1 - this.resumeLevel;
+    if (awaited + wanted + hysteresis > departures.count) this.framer.run(this.end, false);
+    const known = min(wanted, departures.count - awaited);
     // The quick test never passes a location that would stall, so start at the first that it doubts.
-    if (this.fifo.level + wanted - this.fullLevel <= this.framer.departures.count) {
-      const doubted = this.framer.departures.late(
-        this.fifo.level - this.fullLevel,
-        this.clock.cycleOf(edge),
-        this.lags,
-      );
-      fitting = min(max(fitting, ctz(doubted)), wanted);
+    const sure = max(-awaited, ctz(departures.late(awaited, clock.cycleOf(edge), this.lags)));
+    let count = max(min(min(sure, known), ((i32(this.endEdge - edge) - 1) >> edgeShift) + 1), 1);
+    let last = edge + ((count - 1) << edgeShift);
+    const waits = this.waitsInWrites && !this.segmenter.closesOnPause;
+    for (; count < known; count++) {
+      let next = last + (1 << edgeShift);
+      if (clock.firstEdge(departures.sentAt(awaited + count) + 1) > next) {
+        const resuming = awaited + count + hysteresis;
+        if (!waits || resuming >= departures.count) break;
+        next = clock.firstEdge(departures.sentAt(resuming) + 1);
+      }
+      if (next >= this.endEdge) break;
+      last = next;
     }
-    while (fitting < wanted && this.hasRoom(fitting, this.clock.cycleOf(edge + (fitting << edgeShift))))
-      fitting++;
-    return fitting;
+    this.nextEdge = last;
+    return count;
   }
 }

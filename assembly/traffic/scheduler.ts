@@ -48,6 +48,7 @@ export class Scheduler {
     const channels = link.int(LinkSetting.Channels);
     const maxBurst2 = link.int(LinkSetting.MaxBurst2);
     scheduler.source = source;
+    source.waitsInWrites = true;
     scheduler.changes = status.changes;
     sendQueues.configure(channels, link.int(LinkSetting.SendQueueBytes));
     generator.configure(link);

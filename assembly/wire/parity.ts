@@ -18,6 +18,16 @@ export class Dip4 {
     return rotr<u32>(sum ^ (u32(two ^ (two >> 31)) << 1), words);
   }
 
+  /** Adds `words` data words, given as their own sum. */
+  @inline static append(sum: u32, added: u32, words: i32): u32 {
+    return rotr<u32>(sum, words) ^ added;
+  }
+
+  /** The reverse of `append`. */
+  @inline static remove(sum: u32, added: u32, words: i32): u32 {
+    return rotl<u32>(sum ^ added, words);
+  }
+
   /** The code that a control word must carry after data with this sum. Its own low nibble is ignored. */
   @inline static code(sum: u32, word: u32): u32 {
     return Dip4.fold(rotr<u32>(sum, 1) ^ (word | 15));
