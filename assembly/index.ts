@@ -4,4 +4,5 @@ export * from './pair/port-exports';
 export * from './phy/exports';
 export * from './pins/exports';
 export * from './receive/exports';
+export * from './rules/exports';
 export * from './testbench/exports';

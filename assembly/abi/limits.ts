@@ -19,6 +19,7 @@ export const MAX_CLOCK_PERIOD = 256;
 /** The SIMD passes may read this far beyond any block. */
 export const READ_AHEAD_BYTES = 64;
 
+export const FRAMING_WORDS_TO_LOSE_FRAME = 4;
 export const FIFO_LOCATIONS = 510;
 export const CREDIT_BYTES = 16;
 /** Most cycles that the stages exchange at once. */

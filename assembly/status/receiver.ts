@@ -1,5 +1,10 @@
 import { Counter } from '../abi/counters';
-import { ADDRESSABLE_DELAY_CLOCKS, MAX_CHANNELS, TRANSPARENT_DELAY_CLOCKS } from '../abi/limits';
+import {
+  ADDRESSABLE_DELAY_CLOCKS,
+  FRAMING_WORDS_TO_LOSE_FRAME,
+  MAX_CHANNELS,
+  TRANSPARENT_DELAY_CLOCKS,
+} from '../abi/limits';
 import { Event, Status } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
@@ -11,7 +16,6 @@ import { Calendar } from './calendar';
 import { StatusChanges } from './changes';
 
 const UNLOCKED = -1;
-const FRAMING_WORDS_TO_LOSE_FRAME = 4;
 
 /** What a symbol did. Values from 0 up are the channel whose status it stored. */
 export enum Taken {

@@ -42,6 +42,10 @@ export class Dip4 {
     return Dip4.fold((sum << 1) ^ (word & 0xffff));
   }
 
+  @inline static addRotatingRight(sum: u32, word: u32): u32 {
+    return Dip4.fold(rotr<u32>(sum, 1) ^ (word & 0xffff));
+  }
+
   @inline private static fold(sum: u32): u32 {
     let x = sum ^ (sum >> 16);
     x ^= x >> 8;

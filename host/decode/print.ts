@@ -4,12 +4,15 @@ import { captureFormatOf, createCaptureWriter } from '../formats/capture/index.j
 import { isStandardOutput, OutputFile } from '../formats/output-file.js';
 import { readTrace, type Trace, type TraceOptions } from '../formats/trace/index.js';
 import { type DecodeOptions, decode } from './decode.js';
-import { describeEvent, describeSummary, OPPOSITE_ROTATION } from './describe.js';
+import { describeEvent, describeSummary, NO_PACKET } from './describe.js';
 import type { DecodeEvent, DecodeSummary, PacketEvent } from './events.js';
+import { FindingLog, findingOf, oppositeRotation } from './findings.js';
 
 export interface PrintOptions extends Omit<DecodeOptions, 'onEvents'> {
   trace: TraceOptions;
   jsonl?: boolean;
+  /** Prints the summary and the first findings as one object, and no events. */
+  json?: boolean;
   /** Leaves out the packets that have no flag. */
   quiet?: boolean;
   outPcap?: string;
@@ -28,13 +31,25 @@ function timeOf(
   return { seconds: Math.floor(nanoseconds / 1e9), nanoseconds: nanoseconds % 1e9 };
 }
 
+function resultOf({ findings: findingCount, ...summary }: DecodeSummary, log: FindingLog): object {
+  const warnings = summary.packets === 0 ? [{ kind: 'noTraffic', message: NO_PACKET }] : [];
+  const verdict = findingCount === 0 ? 'pass' : 'fail';
+  return { version: 1, verdict, warnings, findings: log.sorted(), findingCount, ...summary };
+}
+
 /** Decodes a file to standard output, and to a capture if asked. */
 export async function printTrace(path: string, options: PrintOptions): Promise<DecodeSummary> {
-  const { jsonl, quiet, outPcap, linkType, onWarning } = options;
+  const { json, jsonl, quiet, outPcap, linkType, onWarning } = options;
   const trace = await readTrace(path, { ...options.trace, onWarning });
   const file = outPcap === undefined ? undefined : new OutputFile(outPcap);
   const capture = file && createCaptureWriter(file, captureFormatOf(outPcap ?? ''));
   const output = isStandardOutput(outPcap) ? process.stderr : process.stdout;
+
+  const log = new FindingLog();
+  const timeNsOf = ({ cycle }: DecodeEvent): number =>
+    Math.round(1e12 * (trace.locate(cycle)?.seconds ?? cycle / options.rate)) / 1e3;
+  const lineOf = (event: DecodeEvent): string =>
+    `${JSON.stringify(event.type === 'packet' ? event : { ...event, timeNs: timeNsOf(event) })}\n`;
 
   const onEvents = async (events: DecodeEvent[]): Promise<void> => {
     for (const event of events) {
@@ -49,11 +64,15 @@ export async function printTrace(path: string, options: PrintOptions): Promise<D
         comment,
       });
     }
+    if (json) {
+      for (const event of events) if (event.message) log.add(findingOf(event, timeNsOf(event)));
+      return;
+    }
     const shown = quiet
       ? events.filter((event) => event.type !== 'packet' || event.flags.length > 0)
       : events;
     const text = shown
-      .map((event) => (jsonl ? `${JSON.stringify(event)}\n` : describeEvent(event, trace)))
+      .map((event) => (jsonl ? lineOf(event) : describeEvent(event, trace, options.rate)))
       .join('');
     if (text !== '' && !output.write(text)) await once(output, 'drain');
   };
@@ -67,8 +86,9 @@ export async function printTrace(path: string, options: PrintOptions): Promise<D
         'the status bus shows no two frames to measure, so it is not checked; --statuses gives their length',
       );
     }
-    if (!jsonl) output.write(describeSummary(summary));
-    else if (summary.fitsOppositeRotation) onWarning(OPPOSITE_ROTATION);
+    if (json) output.write(`${JSON.stringify(resultOf(summary, log))}\n`);
+    else if (!jsonl) output.write(describeSummary(summary, options));
+    else if (summary.fitsOppositeRotation) onWarning(oppositeRotation(options.dip4));
     return summary;
   } finally {
     file?.discard();

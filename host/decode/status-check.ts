@@ -1,3 +1,4 @@
+import { FRAMING_WORDS_TO_LOSE_FRAME } from '../../assembly/abi/limits.js';
 import { Status } from '../../assembly/abi/reports.js';
 import type { StatusSample } from '../formats/trace/index.js';
 import { StatusDecoder } from '../kernel/decoder.js';
@@ -18,8 +19,15 @@ export class StatusCheck {
   /** Indices into `#held` of each first status. */
   readonly #starts: number[] = [];
   #hasFraming = false;
+  /** Errors within the `11` symbols that came last. If those go on, the sender has only left frame. */
+  #doubted: StatusEvent[] = [];
+  #framingRun = 0;
 
-  constructor(statuses?: number) {
+  /** `expected` is used if there are too few frames to measure. */
+  constructor(
+    statuses?: number,
+    private readonly expected?: number,
+  ) {
     this.statuses = statuses;
   }
 
@@ -30,17 +38,23 @@ export class StatusCheck {
   }
 
   finish(): StatusEvent[] {
-    this.statuses ??= this.#measure();
+    this.statuses ??= this.#measure() ?? this.expected;
     const held = this.#held.splice(0);
     this.#starts.length = 0;
     if (this.statuses === undefined) return [];
     this.#decoder ??= new StatusDecoder(this.statuses);
     const decoder = this.#decoder;
-    return held
-      .flatMap(({ symbol, cycle }) => decoder.take(symbol, cycle))
-      .flatMap(({ type: kind, cycle }) =>
-        kind === 'dip2Error' || kind === 'frameError' ? { type: 'status', cycle, kind } : [],
-      );
+    const found: StatusEvent[] = [];
+    for (const { symbol, cycle } of held) {
+      for (const { type: kind } of decoder.take(symbol, cycle)) {
+        if (kind === 'dip2Error' || kind === 'frameError')
+          this.#doubted.push({ type: 'status', cycle, kind });
+      }
+      this.#framingRun = symbol === Status.Framing ? this.#framingRun + 1 : 0;
+      if (this.#framingRun >= FRAMING_WORDS_TO_LOSE_FRAME) this.#doubted = [];
+      else if (this.#framingRun === 0 && this.#doubted.length > 0) found.push(...this.#doubted.splice(0));
+    }
+    return found;
   }
 
   #hold(sample: StatusSample): void {

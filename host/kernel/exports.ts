@@ -74,6 +74,19 @@ interface TestBenchExports {
   monitorTakeStatus(receiver: number, symbol: number, enabled: number, now: number): number;
 }
 
+interface RuleExports {
+  rulesCreate(limits: number, core: number): number;
+  rulesTakeWords(checker: number, words: number, count: number): void;
+  rulesTakeStatus(checker: number, symbol: number): void;
+  rulesCut(checker: number): void;
+  rulesBreachRows(checker: number): number;
+  rulesTakeBreaches(checker: number): number;
+  rulesReached(checker: number, situation: number): number;
+  rulesRead(checker: number, reading: number): number;
+  mirrorCreate(): number;
+  mirrorConvert(mirror: number, words: number, count: number): void;
+}
+
 interface PinExports {
   sourceCreate(settings: number): number;
   sourcePins(core: number): number;
@@ -99,4 +112,5 @@ export interface KernelExports
     PhyExports,
     TestBenchExports,
     PortExports,
-    PairExports {}
+    PairExports,
+    RuleExports {}

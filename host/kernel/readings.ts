@@ -1,7 +1,7 @@
 // What a pair reports.
 import type { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
 
-type Named<Slots> = Record<Uncapitalize<Exclude<keyof Slots & string, 'Count'>>, number>;
+export type Named<Slots> = Record<Uncapitalize<Exclude<keyof Slots & string, 'Count'>>, number>;
 
 /** Link-wide counts. In the loopback topology the cycle counts are the first Source's, and errors are summed. */
 export type Counters = Named<typeof Counter>;

@@ -26,7 +26,7 @@ const LABEL_WIDTH = 12;
 const LINE_WIDTH = 100;
 const SHOWN_FAILURES = 5;
 
-function wrapped([label, text]: Row): string[] {
+export function wrapped([label, text]: Row): string[] {
   const lines = text.match(new RegExp(`\\S.{0,${LINE_WIDTH - LABEL_WIDTH - 1}}(?= |$)|\\S+`, 'g')) ?? [];
   return lines.map((line, at) => (at === 0 ? label : '').padEnd(LABEL_WIDTH) + line);
 }

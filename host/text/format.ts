@@ -29,9 +29,9 @@ export function formatGbps(gbps: number): string {
   return gbps >= 1 ? `${formatNumber(gbps, 4)} Gb/s` : `${formatNumber(gbps * 1e3, 4)} Mb/s`;
 }
 
-export function formatNs(nanoseconds: number): string {
+export function formatNs(nanoseconds: number, digits?: number): string {
   const [size, unit] = TIME_UNITS.find(([least]) => nanoseconds >= least) ?? [1, 'ns'];
-  return `${formatNumber(nanoseconds / size)} ${unit}`;
+  return `${formatNumber(nanoseconds / size, digits)} ${unit}`;
 }
 
 /** Rows in columns, aligned right except for the first `textColumns`. */

@@ -1,11 +1,14 @@
 import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.js';
-import { requireSeparateFiles } from '../../formats/separate-files.js';
 import type { Radix, SignalNames, TraceOptions } from '../../formats/trace/types.js';
 import { ExitCode, interruptible, warn } from '../exit.js';
-import { wholeNumber } from '../scenario-flags.js';
+import { addRuleFlags, allowanceOf, type RuleFlags } from '../rule-flags.js';
+import { collect, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
 
-interface DecodeFlags extends SignalNames, Pick<TraceOptions, 'format' | 'edges' | 'firstWord'> {
+interface DecodeFlags extends SignalNames, RuleFlags, Pick<TraceOptions, 'format' | 'edges' | 'firstWord'> {
+  scenario?: string;
+  set?: string[];
+  json?: boolean;
   radix?: string;
   statuses?: number;
   openEnded?: boolean;
@@ -13,7 +16,7 @@ interface DecodeFlags extends SignalNames, Pick<TraceOptions, 'format' | 'edges'
   quiet?: boolean;
   outPcap?: string;
   linkType?: number;
-  rate: string;
+  rate?: string;
 }
 
 const MAX_STATUSES = 512 * 256;
@@ -26,16 +29,21 @@ function requireRange(flag: string, value: number | undefined, least: number, mo
 
 async function decode(path: string, flags: DecodeFlags): Promise<void> {
   const { format, edges, firstWord, data, control, clock, status, statusClock } = flags;
-  requireSeparateFiles({ 'the trace': path }, { '--out-pcap': flags.outPcap });
   requireRange('--statuses', flags.statuses, 1, MAX_STATUSES);
   requireRange('--link-type', flags.linkType, 0, MAX_LINK_TYPE);
-  const { busRate, parseScenario } = await import('../../scenario/index.js');
+  const hasScenario = (flags.scenario ?? flags.set) !== undefined;
+  if (flags.allowance !== undefined && !hasScenario) throw new InputError('--allowance needs --scenario');
+  const files = { inputs: { 'the trace': path }, outputs: { '--out-pcap': flags.outPcap } };
+  const scenario = await scenarioFromFlags(flags.scenario, flags, files);
+  const { resolvePair } = await import('../../scenario/index.js');
+  const { ruleLimits } = await import('../../decode/limits.js');
   const { printTrace } = await import('../../decode/print.js');
-  const rate = busRate(parseScenario({}, { rate: flags.rate }));
+  const { config, rate } = resolvePair(scenario);
+  const limits = hasScenario ? ruleLimits(config, await allowanceOf(flags, rate)) : undefined;
   const radix = flags.radix === undefined ? undefined : (Number(flags.radix) as Radix);
   const trace = { format, edges, firstWord, radix, signals: { data, control, clock, status, statusClock } };
   await interruptible(async (signal) => {
-    const { findings } = await printTrace(path, { ...flags, rate, trace, signal, onWarning: warn });
+    const { findings } = await printTrace(path, { ...flags, limits, rate, trace, signal, onWarning: warn });
     if (signal.aborted) process.exitCode = ExitCode.interrupted;
     else process.exitCode = findings > 0 ? ExitCode.failed : ExitCode.passed;
   });
@@ -45,17 +53,25 @@ const choice = (flags: string, description: string, choices: string[]): Option =
   new Option(flags, description).choices(choices);
 
 export function registerDecode(program: Command): void {
-  program
+  const command = program
     .command('decode')
     .description('play a bus trace into a Sink; print packets and violations')
     .argument('<trace>', 'a wire trace, VCD, FST or CSV; - for standard input')
+    .option('--scenario <file>', 'also check the rules that depend on settings, such as credit')
+    .option(
+      '--set <key=value>',
+      'a setting of that scenario, as in source.burstLen=8; may be repeated',
+      collect,
+    );
+  addRuleFlags(command)
     .option('--jsonl', 'print one JSON event a line')
+    .addOption(new Option('--json', 'print the verdict, findings and coverage as JSON').conflicts('jsonl'))
     .option('--quiet', 'leave out the packets that have no flag')
     .option('--open-ended', 'a packet that the end of the trace cuts off is no finding')
     .option('--statuses <n>', 'statuses in a frame: calendar length times M (default: measured)', wholeNumber)
     .option('--out-pcap <file>', 'write the packets; pcapng if the name ends so')
     .option('--link-type <n>', 'of that capture; 1 is Ethernet (default: plain bytes)', wholeNumber)
-    .option('--rate <rate>', 'bit rate of a pin, for its times if the trace has none', '700Mbps')
+    .option('--rate <rate>', 'bit rate of a pin, for its times if the trace has none (default: 700Mbps)')
     .optionsGroup('Waveforms:')
     .option('--data <signal>', 'the 16 data lines (default: found by name)')
     .option('--control <signal>', 'the Ctl line')

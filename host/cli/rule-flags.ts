@@ -1,0 +1,37 @@
+// The flags of the rule checker, which `decode` and `cosim` share.
+import { type Command, Option } from 'commander';
+import { InputError } from '../errors.js';
+import type { Rotation } from '../kernel/rules.js';
+
+export interface RuleFlags {
+  allowance?: string;
+  dip4: Rotation;
+}
+
+export function addRuleFlags(command: Command): Command {
+  return command
+    .option(
+      '--allowance <time>',
+      'how long a transmitter may take to obey a status, as in 300 (cycles) or 2us (default: from the scenario)',
+    )
+    .addOption(
+      new Option('--dip4 <direction>', 'the way in which the design rotates its DIP-4 sum')
+        .choices(['right', 'left'])
+        .default('right'),
+    );
+}
+
+/** A flag's time in bus cycles. A bare number counts cycles. */
+export async function cyclesOfFlag(flag: string, text: string, rate: number): Promise<number> {
+  const { parseCycles, QuantityError } = await import('../scenario/quantities/units.js');
+  try {
+    return /^\s*\d+\s*$/.test(text) ? Number(text) : parseCycles(text, rate);
+  } catch (error) {
+    if (!(error instanceof QuantityError)) throw error;
+    throw new InputError(`${flag}: ${JSON.stringify(text)} is not valid; ${error.message}`);
+  }
+}
+
+export async function allowanceOf({ allowance }: RuleFlags, rate: number): Promise<number | undefined> {
+  return allowance === undefined ? undefined : cyclesOfFlag('--allowance', allowance, rate);
+}
