@@ -7,7 +7,7 @@ import { cycleBudget } from '../results/budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
 import { portFailures } from '../results/port-diagnosis.js';
-import { tallyPorts } from '../results/ports.js';
+import { pacedCycles, tallyPorts } from '../results/ports.js';
 import type { Failure, LevelSeries } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { sum } from '../scenario/resolve/ratios.js';
@@ -121,6 +121,8 @@ export class PairRun {
       counters: pair.channelCounters(channel),
       latency: pair.latencyBins(channel),
     }));
+    const ports = this.config.ports && tallyPorts(pair.ports, this.config, trafficCycles);
+    const bytes = channels.map((channel) => channel.counters.bytesDelivered);
     return {
       digest: digestOf(
         job,
@@ -134,7 +136,7 @@ export class PairRun {
         interruptedJobs: Number(isInterrupted),
         failures: failures.length,
         cycles: pair.now,
-        activeCycles: end - start.cycle,
+        activeCycles: ports ? pacedCycles(ports, bytes, end - start.cycle) : end - start.cycle,
         trafficCycles,
         requestedBytes: isSaturated ? 0 : Math.round(this.requestedPerCycle * trafficCycles),
         saturatedJobs: Number(isSaturated),
@@ -145,7 +147,7 @@ export class PairRun {
       levels: this.levels,
       failures,
       ...(alignment && { alignment }),
-      ...(this.config.ports && { ports: tallyPorts(pair.ports, this.config, trafficCycles) }),
+      ...(ports && { ports }),
     };
   }
 

@@ -11,7 +11,7 @@ import { findBottleneck } from './bottleneck.js';
 import { findCaveats } from './caveats.js';
 import { checkExpectations } from './expectations.js';
 import { latencyCurve, latencyOf } from './latency.js';
-import { measurePorts } from './ports.js';
+import { measurePorts, sinkPortCycles } from './ports.js';
 import type { ErrorCounts, Failure, PacketTotals, RunResult } from './result.js';
 import { type ChannelTally, mergeChannels, type Tally } from './tally.js';
 import type { Warning } from './warnings.js';
@@ -160,7 +160,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
     ...alignmentOf(tally),
     channels: tally.channels.map((each, channel) => ({
       channel,
-      ...packetTotals(each, seconds),
+      ...packetTotals(each, ratio(sinkPortCycles(tally.ports, channel) ?? sums.activeCycles, pairs * rate)),
       latency: latencyOf(each, nsPerCycle),
       queuePeakBytes: each.counters.queuePeak,
     })),

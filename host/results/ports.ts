@@ -1,6 +1,7 @@
 // What the ports did: from a job's counters to a tally, and from the merged tally to the result.
 import type { LinkConfig, Side } from '../kernel/config.js';
 import type { Ports } from '../kernel/ports.js';
+import { sum } from '../scenario/resolve/ratios.js';
 import type { PortResult } from './result.js';
 
 export interface PortTally {
@@ -39,6 +40,24 @@ export function tallyPorts(ports: Ports, { scheduler }: LinkConfig, trafficCycle
       busyCycles: Math.min(cycles, Math.round(lineBytes / port.bytesPerCycle)),
     };
   });
+}
+
+/** The cycles over which a channel's rate is measured, if a sink port sets its pace. */
+export function sinkPortCycles(ports: readonly PortTally[] = [], channel: number): number | undefined {
+  return ports.find((port) => port.side === 'sink' && port.channel === channel)?.cycles;
+}
+
+/**
+ * Sink ports end at different times, as their queues hold more or less. Measuring all up to the last of them would
+ * understate the rate, so this gives the cycles that make the link's rate the sum of its channels' own rates.
+ */
+export function pacedCycles(
+  ports: readonly PortTally[],
+  bytes: readonly number[],
+  activeCycles: number,
+): number {
+  const rate = sum(bytes.map((each, channel) => each / (sinkPortCycles(ports, channel) ?? activeCycles)));
+  return rate > 0 && rate < Infinity ? Math.round(sum(bytes) / rate) : activeCycles;
 }
 
 function mergePort(a: PortTally, b: PortTally): PortTally {

@@ -95,7 +95,7 @@ test('serve gives the time at which a packet left its port', () => {
 
 test('a source port paces a capture', async () => {
   const the = layout();
-  const frame = udpFrame({});
+  const frame = udpFrame(1);
   const packets = Array.from({ length: 3000 }, () => the.packet(0, frame, 0n));
   const pcap = file('in.pcapng', Buffer.concat([the.section(), the.interface(1), ...packets]));
   const { failures, totals, rates } = await run(
