@@ -1,8 +1,8 @@
-// Replaces the command and the worker with bundles. Loading their 180 modules one by one would double start-up.
+// Replaces the command and the workers with bundles. Loading their 180 modules one by one would double start-up.
 import { copyFileSync } from 'node:fs';
 import { build } from 'rolldown';
 
-const ENTRIES = ['host/cli/main', 'workers/thread'];
+const ENTRIES = ['host/cli/main', 'workers/thread', 'workers/replay'];
 
 await build({
   input: Object.fromEntries(ENTRIES.map((entry) => [entry, `dist/${entry}.js`])),

@@ -1,5 +1,6 @@
 // The flags of `run` that read and write captures and traces.
 import { type Command, InvalidArgumentError } from 'commander';
+import { collect } from './scenario-flags.js';
 
 const SPEED_NAMES = new Map(Object.entries({ full: Infinity, recorded: 1 }));
 
@@ -19,14 +20,15 @@ function loopCount(text: string): number {
 export function addFileFlags(command: Command): Command {
   return command
     .optionsGroup('Captures:')
-    .option('--pcap <file>', 'send the packets of a capture; - is standard input')
+    .option('--pcap <file>', 'send the packets of a capture; - is standard input; may be repeated', collect)
     .option(
       '--replay-speed <speed>',
-      'full, recorded, or a factor such as 1000x (default: full)',
+      'full, recorded, or a factor such as 1000x (default: the pace of --load, or else full)',
       replaySpeed,
     )
     .option('--loop <n>', 'times to send the capture, or forever (default: 1)', loopCount)
     .option('--channel-by <rule>', 'flow, vlan, interface or turn (default: flow)')
+    .option('--wire-length', 'pad packets that were captured only in part to their original length')
     .option('--out-pcap <file>', 'write the packets that arrive; pcapng if the name ends so')
     .optionsGroup('Traces of pair 0:')
     .option('--wire <file>', 'write the bus words, from cycle 0')

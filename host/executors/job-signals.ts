@@ -1,3 +1,5 @@
+import type { JobOptions } from '../jobs/run-job.js';
+
 const STOP = 0;
 const PROGRESS = 1;
 const REPORTED = 2;
@@ -26,6 +28,14 @@ export class JobSignals {
   set progress(fraction: number) {
     Atomics.store(this.cells, PROGRESS, fraction * PROGRESS_STEPS);
     Atomics.store(this.cells, REPORTED, 1);
+  }
+
+  /** The worker's side of them. */
+  get jobOptions(): JobOptions {
+    const onProgress = (fraction: number): void => {
+      this.progress = fraction;
+    };
+    return { signal: this, onProgress };
   }
 
   /** Whether progress has been set since the last call, which shows that the worker is alive. */

@@ -1,18 +1,18 @@
 import { Piscina } from 'piscina';
-import { InputError } from '../errors.js';
 import type { Job } from '../jobs/job.js';
 import { builtFile } from '../package.js';
 import type { Tally } from '../results/tally.js';
 import type { ExecuteOptions, Executor } from './executor.js';
 import { JobSignals } from './job-signals.js';
+import { type Reply, unwrap } from './reply.js';
 
 export interface ThreadTask {
   job: Job;
   signals: SharedArrayBuffer;
 }
 
-/** A tally's many small arrays cross faster as JSON. An error would lose its class, so bad input comes as a value. */
-export type ThreadOutcome = { tallyJson: string } | { badInput: string };
+/** A tally's many small arrays cross faster as JSON. */
+export type ThreadOutcome = Reply<string>;
 
 const POLL_MS = 100;
 
@@ -38,8 +38,7 @@ export class ThreadExecutor implements Executor {
       onProgress && setInterval(() => signals.takeReport() && onProgress(signals.progress), POLL_MS);
     try {
       const outcome = await this.pool.run({ job, signals: signals.buffer }, { signal: kill });
-      if ('badInput' in outcome) throw new InputError(outcome.badInput);
-      return JSON.parse(outcome.tallyJson) as Tally;
+      return JSON.parse(unwrap(outcome)) as Tally;
     } finally {
       clearInterval(timer);
       signal?.removeEventListener('abort', stop);

@@ -1,11 +1,15 @@
 // The one place where input files are opened.
 
+import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
 import { InputError } from '../errors.js';
 import { fileError } from './file-errors.js';
 import { gunzip, isGzip } from './gunzip.js';
 
-const CHUNK_BYTES = 2 ** 20;
+/** Small enough to be still in the processor's cache when it is parsed. */
+const CHUNK_BYTES = 2 ** 18;
+/** A regular file is read on this thread, which is faster. Every so many reads wait, and so let signals in. */
+const READS_A_WAIT = 32;
 const MAGIC_BYTES = 4;
 /** Packers that are recognised only to be refused by name, keyed by their first bytes. */
 const OTHER_PACKERS = {
@@ -89,8 +93,12 @@ async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
   const file: FileHandle = await open(path, 'r');
   try {
     const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
-    for (;;) {
-      const { bytesRead } = await file.read(buffer, 0, buffer.length, null);
+    const isRegular = (await file.stat()).isFile();
+    for (let reads = 1; ; reads++) {
+      const bytesRead =
+        isRegular && reads % READS_A_WAIT !== 0
+          ? readSync(file.fd, buffer)
+          : (await file.read(buffer, 0, buffer.length, null)).bytesRead;
       if (bytesRead === 0) return;
       yield buffer.subarray(0, bytesRead);
     }

@@ -3,6 +3,7 @@
 
 import { randomBytes } from 'node:crypto';
 import fs from 'node:fs';
+import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import { errorCode, fileError } from './file-errors.js';
@@ -22,6 +23,8 @@ const unfinished = new Set<OutputFile>();
 process.once('exit', () => {
   for (const file of unfinished) file.discard();
 });
+
+const temporaryIn = (folder: string): string => join(folder, `.spi42-${randomBytes(6).toString('hex')}.part`);
 
 export function isStandardOutput(path: string | undefined): boolean {
   return path === '-' || path === '/dev/stdout';
@@ -44,6 +47,7 @@ export class OutputFile implements ByteSink {
   private readonly isGzip: boolean;
   private used = 0;
   private descriptor: number | undefined;
+  private scratch: number | undefined;
   private pending: { temporary: string; target: string } | undefined;
 
   constructor(path: string) {
@@ -90,6 +94,19 @@ export class OutputFile implements ByteSink {
     this.release();
   }
 
+  /** Opens a nameless file for work in progress, on the disk that will hold this one. It is closed with this one. */
+  openScratch(): number {
+    const folder = this.pending ? dirname(this.pending.target) : tmpdir();
+    try {
+      const path = temporaryIn(folder);
+      this.scratch = fs.openSync(path, 'wx+');
+      fs.rmSync(path);
+      return this.scratch;
+    } catch (error) {
+      throw fileError('write', folder, error);
+    }
+  }
+
   private open(path: string): void {
     const existing = fs.statSync(path, { throwIfNoEntry: false });
     const isStream = existing ? !existing.isFile() || path.startsWith('/dev/fd/') : /(^|\/)$/.test(path);
@@ -100,7 +117,7 @@ export class OutputFile implements ByteSink {
     // A rename would pass over a read-only file's protection, and replace a symbolic link instead of its target.
     if (existing) fs.accessSync(path, fs.constants.W_OK);
     const target = existing ? fs.realpathSync(path) : path;
-    const temporary = join(dirname(target), `.spi42-${randomBytes(6).toString('hex')}.part`);
+    const temporary = temporaryIn(dirname(target));
     this.descriptor = fs.openSync(temporary, 'wx');
     this.pending = { temporary, target };
     unfinished.add(this);
@@ -125,6 +142,8 @@ export class OutputFile implements ByteSink {
   }
 
   private release(): void {
+    if (this.scratch !== undefined) fs.closeSync(this.scratch);
+    this.scratch = undefined;
     const descriptor = this.descriptor;
     this.descriptor = undefined;
     if (descriptor !== undefined && !this.isShared) fs.closeSync(descriptor);

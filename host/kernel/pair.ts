@@ -21,11 +21,10 @@ import type {
   PacketColumns,
   Probe,
 } from './readings.js';
+import { STAGE_BYTES, Stage } from './stage.js';
 
 const COUNTERS = namesOf<keyof Counters>(Counter);
 const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
-/** Small packets cross into the kernel this many bytes at a time. */
-const STAGE_BYTES = 16384;
 const UNTIL = { target: Until.Target, inFrame: Until.InFrame, drained: Until.Drained };
 
 /** Good for a pair with the same config and observers, in the same build. */
@@ -45,7 +44,7 @@ export class Pair {
   readonly #call = this.#kernel.call;
   readonly #observers: Observers;
   readonly #onPackets: Observers['onPackets'];
-  readonly #stage: number;
+  readonly #stage: Stage;
   #pair: number;
   #faultSlots: number;
   #timeline: FaultTimeline;
@@ -68,7 +67,7 @@ export class Pair {
     this.#timeline = new FaultTimeline(config.faults, config.seed);
     this.#observers = observers;
     this.#onPackets = observers.onPackets ?? (observers.onPacket && eachPacket(observers.onPacket));
-    this.#stage = this.#call.reserve(STAGE_BYTES);
+    this.#stage = new Stage(kernel);
   }
 
   get now(): number {
@@ -138,24 +137,24 @@ export class Pair {
 
   /** Sends from index `first` until a packet is refused, and returns the index after the last one sent. */
   sendMany({ count, bytes, offsets, lengths, channels, tags }: PacketColumns, first: number): number {
-    const { pairSendFrom } = this.#call;
-    let [staged, stagedEnd] = [0, 0];
+    this.clearStage();
     for (let index = first; index < count; index++) {
-      const offset = offsets[index] as number;
-      const length = lengths[index] as number;
-      const channel = channels[index] as number;
-      const tag = tags[index] as number;
-      if (length > STAGE_BYTES) {
-        if (this.send(channel, bytes.subarray(offset, offset + length), tag)) continue;
+      const [offset, length] = [offsets[index] as number, lengths[index] as number];
+      if (!this.sendFrom(channels[index] as number, bytes, offset, length, tags[index] as number))
         return index;
-      }
-      if (offset < staged || offset + length > stagedEnd) {
-        [staged, stagedEnd] = [offset, offset + STAGE_BYTES];
-        this.#kernel.bytes.set(bytes.subarray(staged, stagedEnd), this.#stage);
-      }
-      if (pairSendFrom(this.#pair, channel, length, tag, this.#stage + offset - staged) === 0) return index;
     }
     return count;
+  }
+
+  /** `send` for one of many packets in `bytes`. Call `clearStage` first, and again whenever the bytes change. */
+  sendFrom(channel: number, bytes: Uint8Array, offset: number, length: number, tag: number): boolean {
+    if (length > STAGE_BYTES) return this.send(channel, bytes.subarray(offset, offset + length), tag);
+    const from = this.#stage.addressOf(bytes, offset, length);
+    return this.#call.pairSendFrom(this.#pair, channel, length, tag, from) !== 0;
+  }
+
+  clearStage(): void {
+    this.#stage.clear();
   }
 
   /** Turns `onWords` off and on again. A link runs faster without it. */

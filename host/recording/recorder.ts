@@ -1,4 +1,6 @@
 // The files that a run writes while it goes. They take their places only when it ends.
+
+import { TimeOrderedWriter } from '../formats/capture/time-order.js';
 import { type CaptureWriter, captureFormatOf, createCaptureWriter } from '../formats/capture/writer.js';
 import { OutputFile } from '../formats/output-file.js';
 import { BenchVectorWriter } from '../formats/trace/bench-vectors.js';
@@ -8,6 +10,7 @@ import { flagNames } from '../kernel/flags.js';
 import type { PacketView } from '../kernel/readings.js';
 import { resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
+import { readTag, type TaggedFacts } from './packet-tag.js';
 import { Waveform, type WindowOptions } from './waveform.js';
 
 export interface RecordOptions extends WindowOptions {
@@ -19,13 +22,6 @@ export interface RecordOptions extends WindowOptions {
   vectors?: string;
   /** Writes the packets that leave the Sinks as a capture; pcapng if the name ends so. */
   outPcap?: string;
-}
-
-const LENGTH_SPAN = 2 ** 32;
-
-/** Carries what a capture knows of a packet across the link. It is never 0, as the length is not. */
-export function packetTag(linkType: number, originalLength: number): number {
-  return linkType * LENGTH_SPAN + originalLength;
 }
 
 function commentOf({ flags, isIntact, sentAt }: PacketView): string | undefined {
@@ -41,8 +37,8 @@ export class Recorder {
   private readonly waveform: Waveform | undefined;
   private readonly vectors: BenchVectorWriter | undefined;
   private readonly rate: number;
-  /** A packet that matches none sent has no tag, and takes the link type of the one before. */
-  private linkType: number | undefined;
+  /** A packet that matches none sent has no tag, and takes the link layer of the one before. */
+  private link: Omit<TaggedFacts, 'originalLength'> | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -53,8 +49,13 @@ export class Recorder {
     this.rate = first.rate;
     try {
       if (wire !== undefined) this.wire = new WireTraceWriter(this.open(wire));
-      if (outPcap !== undefined)
-        this.capture = createCaptureWriter(this.open(outPcap), captureFormatOf(outPcap));
+      if (outPcap !== undefined) {
+        const file = this.open(outPcap);
+        this.capture = createCaptureWriter(file, captureFormatOf(outPcap));
+        // Each pair keeps a time of its own, and a port may report a packet before it has left.
+        if (scenario.pairs > 1 || first.config.ports)
+          this.capture = new TimeOrderedWriter(this.capture, file);
+      }
       if (vcd !== undefined) this.waveform = new Waveform(this.open(vcd), first, options);
       if (vectors !== undefined) {
         this.vectors = new BenchVectorWriter(vectors, first.config.sink.width);
@@ -90,9 +91,9 @@ export class Recorder {
     return Object.keys(observers).length > 0 ? observers : undefined;
   }
 
-  /** Tells the link type of a capture before any of its packets has arrived. */
-  expectLinkType(linkType: number): void {
-    this.linkType ??= linkType;
+  /** Tells the link layer of a capture before any of its packets has arrived. */
+  expectTag(tag: number): void {
+    this.link ??= readTag(tag);
   }
 
   close(warn?: (message: string) => void): void {
@@ -117,13 +118,15 @@ export class Recorder {
 
   private record(packet: PacketView, data: Uint8Array, pair: number): void {
     const { leftAt, tag } = packet;
-    if (tag !== 0) this.linkType = Math.floor(tag / LENGTH_SPAN);
+    const facts = tag === 0 ? undefined : readTag(tag);
+    this.link = facts ?? this.link;
     this.capture?.write({
       data,
       seconds: Math.floor(leftAt / this.rate),
       nanoseconds: Math.floor(((leftAt % this.rate) * 1e9) / this.rate),
-      originalLength: tag % LENGTH_SPAN,
-      linkType: this.linkType,
+      originalLength: facts?.originalLength,
+      linkType: this.link?.linkType,
+      fcsLength: this.link?.fcsLength,
       channel: packet.channel,
       pair: this.scenario.pairs > 1 ? pair : undefined,
       comment: commentOf(packet),

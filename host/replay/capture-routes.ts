@@ -1,7 +1,8 @@
 // The ways to spread a capture over pairs and channels. Each gives a packet a whole number, its key.
 import { InputError } from '../errors.js';
 import type { CaptureBatch } from '../formats/capture/batch.js';
-import { flowHash, vlanId } from '../formats/capture/flow.js';
+import { flowHash } from '../formats/capture/flow.js';
+import { vlanId } from '../formats/capture/link-layers.js';
 
 export type ChannelRule = 'flow' | 'vlan' | 'interface' | 'turn';
 

@@ -6,6 +6,7 @@ const IS_CAVEAT = {
   capture: false,
   output: false,
   soak: false,
+  partialCapture: true,
   dropped: true,
   noTraffic: true,
   overrun: true,

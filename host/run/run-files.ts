@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { FileUses } from '../formats/separate-files.js';
 import { benchVectorPaths } from '../formats/trace/bench-vectors.js';
 import type { RecordOptions } from '../recording/recorder.js';
-import type { CaptureSource } from '../replay/replay.js';
+import type { CaptureSource } from '../replay/options.js';
 
 export type RunFiles = RecordOptions & CaptureSource;
 
@@ -11,6 +11,7 @@ const DEPENDENT_OPTIONS = [
   ['replaySpeed', 'pcap'],
   ['loop', 'pcap'],
   ['channelBy', 'pcap'],
+  ['wireLength', 'pcap'],
   ['vcdFrom', 'vcd'],
   ['vcdTo', 'vcd'],
 ] as const;
@@ -20,7 +21,7 @@ const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, '-$&').
 /** The files that a run would read and write. An option that lacks its file is refused. */
 export function filesOfRun(options: RunFiles): { inputs: FileUses; outputs: FileUses } {
   for (const [option, needed] of DEPENDENT_OPTIONS) {
-    if (options[option] !== undefined && options[needed] === undefined) {
+    if ((options[option] ?? false) !== false && options[needed] === undefined) {
       throw new InputError(`${flagOf(option)} needs ${flagOf(needed)}`);
     }
   }

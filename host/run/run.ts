@@ -83,23 +83,20 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
   const { pcap, outPcap } = options;
   const { inputs, outputs } = filesOfRun(options);
   requireSeparateFiles(inputs, outputs);
-  // A capture is one stream, which one thread reads or writes.
-  const threads = threadCount(options.workers, (pcap ?? outPcap) === undefined ? scenario.pairs : 1);
-  const hasFiles = Object.values({ ...inputs, ...outputs }).some((path) => path !== undefined);
+  const hasFiles = Object.values(outputs).some((path) => path !== undefined);
+  // Files are written on this thread. Generated traffic can leave it the one pair that is traced.
+  const isLocal = outPcap !== undefined || (pcap !== undefined && hasFiles);
+  const threads = threadCount(options.workers, isLocal ? 1 : scenario.pairs);
   const recorder = hasFiles
     ? new (await import('../recording/recorder.js')).Recorder(scenario, options)
     : undefined;
   const startedAt = performance.now();
   try {
     let tally: Tally;
-    if (pcap !== undefined && recorder) {
+    if (pcap !== undefined) {
       const { replay } = await import('../replay/replay.js');
       const onProgress = (fraction: number): void => options.onProgress?.({ fraction, pairsDone: 0 });
-      tally = await replay(scenario, pcap, recorder, {
-        ...options,
-        onProgress,
-        onWarning: warnings.of('capture'),
-      });
+      tally = await replay(scenario, { ...options, threads, recorder, warnings, onProgress });
     } else {
       tally = await runPairs(scenario, threads, options, recorder);
     }

@@ -32,8 +32,8 @@ export function layout(isLittle = true) {
     option: (code, value) => Buffer.concat([pair(code, value.length), value]),
     interface: (linkType, snapLength = 0, ...options) =>
       block(1, pair(linkType, 0), words(snapLength), ...options),
-    packet: (id, data, ticks = 0n) =>
-      block(6, words(id, ticks >> 32n, ticks & 0xffffffffn, data.length, data.length), data),
+    packet: (id, data, ticks = 0n, ...options) =>
+      block(6, words(id, ticks >> 32n, ticks & 0xffffffffn, data.length, data.length), data, ...options),
     simplePacket: (data, original = data.length) => block(3, words(original), data),
   };
 }
@@ -54,9 +54,9 @@ export async function packetsOf(path, warnings = []) {
   return packets;
 }
 
-/** One row of `frame` fields for each packet. */
+/** One row of fields for each packet. A name without a dot is that of a `frame` field. */
 export function tsharkRows(path, ...fields) {
-  const columns = fields.flatMap((field) => ['-e', `frame.${field}`]);
+  const columns = fields.flatMap((field) => ['-e', field.includes('.') ? field : `frame.${field}`]);
   const text = tool('tshark', [
     '-n',
     '-r',

@@ -21,10 +21,10 @@ async function packetsOf(path) {
 test('a capture crosses several pairs whole, with one digest on any number of workers', async () => {
   const made = await run({ packets: 3000 }, { outPcap: first });
   const scenario = { pairs: 2, channels: 2 };
-  const result = await run(scenario, { pcap: first, outPcap: second, workers: 1 });
+  const result = await run(scenario, { pcap: first, channelBy: 'turn', outPcap: second, workers: 1 });
   expect(result.totals).toMatchObject({ packetsDelivered: 3000, bytesDelivered: made.totals.bytesDelivered });
   expect(await packetsOf(second)).toEqual(await packetsOf(first));
-  expect((await run(scenario, { pcap: first, workers: 2 })).digest).toBe(result.digest);
+  expect((await run(scenario, { pcap: first, channelBy: 'turn', workers: 2 })).digest).toBe(result.digest);
   expect((await run({ packets: 7 }, { pcap: first })).totals.packetsDelivered).toBe(7);
 });
 

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { isStandardOutput } from '../../formats/output-file.js';
 import { filesOfRun, type RunFiles } from '../../run/run-files.js';
@@ -8,6 +9,7 @@ import { flagWords, HTML_FLAG, openReport } from '../report-file.js';
 import { addScenarioFlags, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
 
 interface RunFlags extends RunFiles {
+  set?: string[];
   workers?: number;
   perChannel?: boolean;
   html?: string;
@@ -15,13 +17,17 @@ interface RunFlags extends RunFiles {
 }
 
 /** The flags that shape a run and are no part of its scenario. */
-function captureWords({ pcap, replaySpeed, loop, channelBy }: RunFlags): string[] {
-  return flagWords({
-    '--pcap': pcap,
+function captureWords({ pcap = [], replaySpeed, loop, channelBy, wireLength }: RunFlags): string[] {
+  const words = flagWords({
     '--replay-speed': replaySpeed === Infinity ? 'full' : replaySpeed,
     '--loop': loop === Infinity ? 'forever' : loop,
     '--channel-by': channelBy,
   });
+  return [
+    ...[pcap].flat().flatMap((path) => ['--pcap', path]),
+    ...words,
+    ...(wireLength ? ['--wire-length'] : []),
+  ];
 }
 
 async function runCommand(source: string | undefined, flags: RunFlags): Promise<void> {
@@ -29,8 +35,13 @@ async function runCommand(source: string | undefined, flags: RunFlags): Promise<
   const outputs = { ...recordings, '--html': flags.html };
   const files = { inputs, outputs: { '--json': flags.json ? '-' : undefined, ...outputs } };
   const scenario = await scenarioFromFlags(source, flags, files);
-  if (flags.pcap !== undefined && ('size' in flags || 'load' in flags)) {
-    warn('a capture brings its own packets, so --size and --load have no effect');
+  if (flags.pcap !== undefined) {
+    if ('size' in flags) warn('a capture brings its own packets, so --size has no effect');
+    if ('load' in flags && flags.replaySpeed) warn('--replay-speed sets the pace, so --load has no effect');
+    // A preset's load describes the traffic that the capture replaces.
+    const isOwnLoad = 'load' in flags || flags.set?.some((assignment) => /^[^=]*load\s*=/i.test(assignment));
+    if (source !== undefined && source !== '-' && !existsSync(source) && !isOwnLoad)
+      flags.replaySpeed ??= Infinity;
   }
   const [{ run }, { formatSummary }] = await Promise.all([
     import('../../run/run.js'),

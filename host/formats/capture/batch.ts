@@ -7,6 +7,8 @@ const COLUMNS = [
   'originalLengths',
   'interfaces',
   'linkTypes',
+  'fcsLengths',
+  'timeless',
   'seconds',
   'nanoseconds',
 ] as const;
@@ -27,6 +29,10 @@ export class CaptureBatch {
   /** Numbered from 0 through the whole file, across its sections. */
   readonly interfaces: Uint32Array;
   readonly linkTypes: Uint16Array;
+  /** Bytes of frame check sequence at the packet's end, or `FCS_UNKNOWN`. */
+  readonly fcsLengths: Int8Array;
+  /** 1 for a packet whose record has no time. It is given that of the packet before it. */
+  readonly timeless: Uint8Array;
   /** Whole seconds since 1970, and the nanoseconds past them: one number could not hold both exactly. */
   readonly seconds: Float64Array;
   readonly nanoseconds: Uint32Array;
@@ -40,6 +46,8 @@ export class CaptureBatch {
     this.originalLengths = new Uint32Array(capacity);
     this.interfaces = new Uint32Array(capacity);
     this.linkTypes = new Uint16Array(capacity);
+    this.fcsLengths = new Int8Array(capacity);
+    this.timeless = new Uint8Array(capacity);
     this.seconds = new Float64Array(capacity);
     this.nanoseconds = new Uint32Array(capacity);
   }

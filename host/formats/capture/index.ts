@@ -1,5 +1,6 @@
 export type { CaptureBatch } from './batch.js';
-export { flowHash, vlanId } from './flow.js';
+export { flowHash } from './flow.js';
+export { vlanId } from './link-layers.js';
 export { LinkType } from './link-types.js';
 export { type CaptureOptions, readCapture } from './reader.js';
 export {

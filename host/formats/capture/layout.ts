@@ -10,6 +10,9 @@ export const PCAP_MAJOR_VERSION = 2;
 export const PCAP_MINOR_VERSION = 4;
 export const PCAP_HEADER_BYTES = 24;
 export const PCAP_RECORD_BYTES = 16;
+/** Above a pcap file's link type are a flag, and the 16-bit words of frame check sequence (FCS) that it announces. */
+export const PcapFcs = { isPresent: 1 << 26, shift: 28 } as const;
+export const FCS_UNKNOWN = -1;
 
 export const PCAPNG_BYTE_ORDER_MAGIC = 0x1a2b3c4d;
 export const PCAPNG_MAJOR_VERSION = 1;
@@ -30,8 +33,10 @@ export const Option = {
   end: 0,
   comment: 1,
   interfaceName: 2,
+  packetFlags: 2,
   application: 4,
   timeResolution: 9,
+  fcsLength: 13,
   timeOffset: 14,
 } as const;
 

@@ -1,5 +1,6 @@
 import { BadRecord, type CaptureBatch, checkPacketLength, type RecordParser } from './batch.js';
 import {
+  FCS_UNKNOWN,
   NANOSECONDS_PER_SECOND,
   PCAP_HEADER_BYTES,
   PCAP_MAJOR_VERSION,
@@ -7,6 +8,7 @@ import {
   PCAP_MODIFIED_MAGIC,
   PCAP_NANOSECOND_MAGIC,
   PCAP_RECORD_BYTES,
+  PcapFcs,
 } from './layout.js';
 
 interface Variant {
@@ -21,12 +23,12 @@ const VARIANTS = new Map<number, Variant>([
 ]);
 const Header = { majorVersion: 4, linkType: 20 } as const;
 const Field = { seconds: 0, ticks: 4, length: 8, originalLength: 12 } as const;
-/** The bits above say whether frames end with a checksum. */
 const LINK_TYPE_MASK = 0xffff;
 
 export class PcapParser implements RecordParser {
   hasHeader = false;
   private linkType = 0;
+  private fcsLength = FCS_UNKNOWN;
 
   private constructor(
     private readonly variant: Variant,
@@ -59,6 +61,7 @@ export class PcapParser implements RecordParser {
     batch.originalLengths[i] = Math.max(length, view.getUint32(at + Field.originalLength, isLittle));
     batch.interfaces[i] = 0;
     batch.linkTypes[i] = this.linkType;
+    batch.fcsLengths[i] = this.fcsLength;
     batch.seconds[i] = view.getUint32(at + Field.seconds, isLittle) + carry;
     batch.nanoseconds[i] = fraction - carry * NANOSECONDS_PER_SECOND;
     return recordBytes + length;
@@ -69,7 +72,9 @@ export class PcapParser implements RecordParser {
     if (version !== PCAP_MAJOR_VERSION) {
       throw new BadRecord(`pcap version ${version}; only version ${PCAP_MAJOR_VERSION} is known`);
     }
-    this.linkType = view.getUint32(at + Header.linkType, this.isLittle) & LINK_TYPE_MASK;
+    const link = view.getUint32(at + Header.linkType, this.isLittle);
+    this.linkType = link & LINK_TYPE_MASK;
+    if (link & PcapFcs.isPresent) this.fcsLength = 2 * (link >>> PcapFcs.shift);
     this.hasHeader = true;
     return PCAP_HEADER_BYTES;
   }

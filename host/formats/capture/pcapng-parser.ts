@@ -10,6 +10,7 @@ import {
   BLOCK_HEAD_BYTES,
   Block,
   BodyBytes,
+  FCS_UNKNOWN,
   OPTION_HEAD_BYTES,
   Option,
   PCAPNG_BYTE_ORDER_MAGIC,
@@ -24,11 +25,13 @@ interface Interface {
   number: number;
   linkType: number;
   snapLength: number;
+  fcsLength: number;
   clock: PcapngClock;
 }
 
 const KNOWN_BLOCKS = new Set<number>(Object.values(Block));
 const Field = { timeHigh: 4, timeLow: 8, length: 12, originalLength: 16 } as const;
+const FlagsFcs = { shift: 5, mask: 0xf } as const;
 
 export class PcapngParser implements RecordParser {
   hasHeader = false;
@@ -88,6 +91,7 @@ export class PcapngParser implements RecordParser {
     const { isLittle } = this;
     let resolution = MICROSECOND_RESOLUTION;
     let offsetSeconds = 0;
+    let fcsLength = FCS_UNKNOWN;
     for (let at: number = BodyBytes.interface; at < bodyBytes; ) {
       const code = view.getUint16(body + at, isLittle);
       const length = view.getUint16(body + at + 2, isLittle);
@@ -95,6 +99,7 @@ export class PcapngParser implements RecordParser {
       at += OPTION_HEAD_BYTES;
       requireRoom(at + length, bodyBytes);
       if (code === Option.timeResolution && length === 1) resolution = view.getUint8(body + at);
+      if (code === Option.fcsLength && length === 1) fcsLength = fcsBytesOf(view.getUint8(body + at));
       if (code === Option.timeOffset && length === 8)
         offsetSeconds = Number(view.getBigInt64(body + at, isLittle));
       at += padded(length);
@@ -103,6 +108,7 @@ export class PcapngParser implements RecordParser {
       number: this.interfacesSeen++,
       linkType: view.getUint16(body, isLittle),
       snapLength: view.getUint32(body + 4, isLittle) || Number.POSITIVE_INFINITY,
+      fcsLength,
       clock: new PcapngClock(resolution, offsetSeconds),
     });
   }
@@ -118,7 +124,21 @@ export class PcapngParser implements RecordParser {
     const high = view.getUint32(body + Field.timeHigh, isLittle);
     source.clock.convert(high, view.getUint32(body + Field.timeLow, isLittle), this.time);
     const originalLength = view.getUint32(body + Field.originalLength, isLittle);
-    this.add(batch, source, body + BodyBytes.packet, length, originalLength);
+    const i = this.add(batch, source, body + BodyBytes.packet, length, originalLength);
+    const flags = this.packetFlags(view, body + BodyBytes.packet + padded(length), body + bodyBytes);
+    batch.fcsLengths[i] = (flags >> FlagsFcs.shift) & FlagsFcs.mask || source.fcsLength;
+    batch.timeless[i] = 0;
+  }
+
+  /** 0 if the options from `start` hold none. A damaged option does not cost the packet. */
+  private packetFlags(view: DataView, start: number, end: number): number {
+    for (let at = start + OPTION_HEAD_BYTES; at < end; ) {
+      const code = view.getUint16(at - OPTION_HEAD_BYTES, this.isLittle);
+      if (code === Option.end) break;
+      if (code === Option.packetFlags) return view.getInt32(at, this.isLittle);
+      at += padded(view.getUint16(at - 2, this.isLittle)) + OPTION_HEAD_BYTES;
+    }
+    return 0;
   }
 
   private simplePacket(view: DataView, body: number, bodyBytes: number, batch: CaptureBatch): void {
@@ -127,7 +147,9 @@ export class PcapngParser implements RecordParser {
     const originalLength = view.getUint32(body, this.isLittle);
     const length = Math.min(originalLength, source.snapLength);
     requireRoom(BodyBytes.simplePacket + length, bodyBytes);
-    this.add(batch, source, body + BodyBytes.simplePacket, length, originalLength);
+    const i = this.add(batch, source, body + BodyBytes.simplePacket, length, originalLength);
+    batch.fcsLengths[i] = source.fcsLength;
+    batch.timeless[i] = 1;
   }
 
   private add(
@@ -136,7 +158,7 @@ export class PcapngParser implements RecordParser {
     offset: number,
     length: number,
     original: number,
-  ): void {
+  ): number {
     checkPacketLength(length);
     const i = batch.count++;
     batch.offsets[i] = offset;
@@ -146,6 +168,7 @@ export class PcapngParser implements RecordParser {
     batch.linkTypes[i] = source.linkType;
     batch.seconds[i] = this.time.seconds;
     batch.nanoseconds[i] = this.time.nanoseconds;
+    return i;
   }
 
   private interface(id: number): Interface {
@@ -153,6 +176,11 @@ export class PcapngParser implements RecordParser {
     if (!source) throw new BadRecord(`a packet on interface ${id}, which its section does not describe`);
     return source;
   }
+}
+
+/** The format's text counts an interface's FCS in bits, and its example in bytes. Files of both kinds exist. */
+function fcsBytesOf(stated: number): number {
+  return stated < 8 ? stated : Math.min(stated >> 3, FlagsFcs.mask);
 }
 
 function requireRoom(needed: number, bodyBytes: number): void {

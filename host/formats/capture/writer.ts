@@ -6,6 +6,7 @@ import {
   BLOCK_HEAD_BYTES,
   Block,
   BodyBytes,
+  FCS_UNKNOWN,
   OPTION_HEAD_BYTES,
   Option,
   PCAP_HEADER_BYTES,
@@ -15,12 +16,14 @@ import {
   PCAP_RECORD_BYTES,
   PCAPNG_BYTE_ORDER_MAGIC,
   PCAPNG_MAJOR_VERSION,
+  PcapFcs,
   padded,
 } from './layout.js';
 import { LinkType } from './link-types.js';
 import { NANOSECOND_RESOLUTION, putNanosecondTicks } from './pcapng-clock.js';
 
 const LINK_TYPES = 2 ** 16;
+const FCS_LENGTHS = 32;
 const MAX_OPTION_BYTES = 0xffff;
 const NO_OPTIONS = new Uint8Array(0);
 
@@ -36,6 +39,8 @@ export interface CapturedPacket {
   originalLength?: number;
   /** By default `LinkType.user0`, which shows as plain bytes. */
   linkType?: number;
+  /** Bytes of frame check sequence at the end of the packet, if that is known. */
+  fcsLength?: number;
   /** These three reach pcapng only. Give `pair` when the packets of several pairs share a file. */
   channel?: number;
   pair?: number;
@@ -61,15 +66,21 @@ class PcapWriter implements CaptureWriter {
   private readonly record = new Uint8Array(PCAP_RECORD_BYTES);
   private readonly view = new DataView(this.record.buffer);
   private linkType: number | undefined;
+  private fcsLength = FCS_UNKNOWN;
 
   constructor(private readonly sink: ByteSink) {}
 
   write(packet: CapturedPacket): void {
-    const linkType = packet.linkType ?? LinkType.user0;
-    if (this.linkType === undefined) this.header(linkType);
+    const { linkType = LinkType.user0, fcsLength = FCS_UNKNOWN } = packet;
+    if (this.linkType === undefined) this.header(linkType, fcsLength);
     if (linkType !== this.linkType) {
       throw new InputError(
         `the packets have link types ${this.linkType} and ${linkType}, but a pcap file holds one; name the output *.pcapng`,
+      );
+    }
+    if (Math.max(fcsLength, 0) !== Math.max(this.fcsLength, 0)) {
+      throw new InputError(
+        'the packets have different FCS lengths, but a pcap file holds one; name the output *.pcapng',
       );
     }
     const data = snapped(packet.data);
@@ -82,22 +93,25 @@ class PcapWriter implements CaptureWriter {
   }
 
   finish(): void {
-    if (this.linkType === undefined) this.header(LinkType.user0);
+    if (this.linkType === undefined) this.header(LinkType.user0, FCS_UNKNOWN);
   }
 
-  private header(linkType: number): void {
+  private header(linkType: number, fcsLength: number): void {
     const header = Buffer.alloc(PCAP_HEADER_BYTES);
     header.writeUInt32LE(PCAP_NANOSECOND_MAGIC, 0);
     header.writeUInt16LE(PCAP_MAJOR_VERSION, 4);
     header.writeUInt16LE(PCAP_MINOR_VERSION, 6);
     header.writeUInt32LE(MAX_PACKET_BYTES, 16);
-    header.writeUInt32LE(linkType, 20);
+    // The field counts in 16-bit words, so an odd length, like an unknown one, cannot be stated.
+    const fcs = fcsLength % 2 === 0 ? PcapFcs.isPresent | ((fcsLength / 2) << PcapFcs.shift) : 0;
+    header.writeInt32LE(linkType | fcs, 20);
     this.sink.write(header);
     this.linkType = linkType;
+    this.fcsLength = fcsLength;
   }
 }
 
-/** Describes an interface for each pair, channel and link type, just before its first packet. */
+/** Describes an interface for each pair, channel, link type and FCS length, just before its first packet. */
 class PcapngWriter implements CaptureWriter {
   private readonly block = new Uint8Array(
     BLOCK_FRAME_BYTES +
@@ -136,16 +150,22 @@ class PcapngWriter implements CaptureWriter {
     if (this.interfaces.size === 0) this.interfaceOf({});
   }
 
-  private interfaceOf({ pair, channel = 0, linkType = LinkType.user0 }: Partial<CapturedPacket>): number {
-    const key = ((pair ?? 0) * MAX_CHANNELS + channel) * LINK_TYPES + linkType;
+  private interfaceOf(packet: Partial<CapturedPacket>): number {
+    const { pair, channel = 0, linkType = LinkType.user0, fcsLength = FCS_UNKNOWN } = packet;
+    const key = (((pair ?? 0) * MAX_CHANNELS + channel) * LINK_TYPES + linkType) * FCS_LENGTHS + fcsLength;
     const known = this.interfaces.get(key);
     if (known !== undefined) return known;
     const name = pair === undefined ? `channel ${channel}` : `pair ${pair} channel ${channel}`;
     const resolution = String.fromCharCode(NANOSECOND_RESOLUTION);
     this.body.setUint32(0, linkType, true);
     this.body.setUint32(4, MAX_PACKET_BYTES, true);
-    const described = options([Option.interfaceName, name], [Option.timeResolution, resolution]);
-    this.emit(Block.interface, BodyBytes.interface, described);
+    const described: OptionEntry[] = [
+      [Option.interfaceName, name],
+      [Option.timeResolution, resolution],
+    ];
+    // In bytes, which is how Wireshark reads it.
+    if (fcsLength !== FCS_UNKNOWN) described.push([Option.fcsLength, String.fromCharCode(fcsLength)]);
+    this.emit(Block.interface, BodyBytes.interface, options(...described));
     this.interfaces.set(key, this.interfaces.size);
     return this.interfaces.size - 1;
   }
@@ -160,7 +180,9 @@ class PcapngWriter implements CaptureWriter {
   }
 }
 
-function options(...entries: [code: number, text: string][]): Uint8Array {
+type OptionEntry = [code: number, text: string];
+
+function options(...entries: OptionEntry[]): Uint8Array {
   const encoded = [...entries, [Option.end, ''] as const].map(([code, text]) => {
     const value = Buffer.from(text).subarray(0, MAX_OPTION_BYTES);
     const option = Buffer.alloc(OPTION_HEAD_BYTES + padded(value.length));

@@ -1,0 +1,22 @@
+// A packet's tag carries what its capture knows of it across the link, as one whole number below 2^53.
+import { FCS_UNKNOWN } from '../formats/capture/layout.js';
+import type { CapturedPacket } from '../formats/capture/writer.js';
+
+const LENGTH_SPAN = 2 ** 32;
+const LINK_TYPE_BITS = 16;
+
+export type TaggedFacts = Pick<CapturedPacket, 'linkType' | 'fcsLength' | 'originalLength'>;
+
+/** It is never 0, as the length is not. */
+export function packetTag(linkType: number, fcsLength: number, originalLength: number): number {
+  return (((fcsLength - FCS_UNKNOWN) << LINK_TYPE_BITS) | linkType) * LENGTH_SPAN + originalLength;
+}
+
+export function readTag(tag: number): TaggedFacts {
+  const link = Math.floor(tag / LENGTH_SPAN);
+  return {
+    linkType: link & ((1 << LINK_TYPE_BITS) - 1),
+    fcsLength: (link >> LINK_TYPE_BITS) + FCS_UNKNOWN,
+    originalLength: tag - link * LENGTH_SPAN,
+  };
+}

@@ -1,0 +1,142 @@
+// Decides the pair, channel and time of each packet of a capture, and packs it into a parcel.
+import { MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
+import { InputError } from '../errors.js';
+import type { CaptureBatch } from '../formats/capture/batch.js';
+import { UNKNOWN_FLOW } from '../formats/capture/flow.js';
+import { packetTag } from '../recording/packet-tag.js';
+import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
+import type { Scenario } from '../scenario/schema/schema.js';
+import { CaptureClock } from './capture-clock.js';
+import { type PacketKey, packetKey } from './capture-routes.js';
+import type { Note } from './note.js';
+import type { CaptureSource } from './options.js';
+import { copyPackets, NO_PACKET, type Parcel } from './parcel.js';
+
+/** Those that the pair's generated traffic would use. */
+function channelsOf(scenario: Scenario, pair: number): number[] {
+  return [
+    ...new Set(resolvePair(scenario, pair, 0, true).config.streams.flatMap((stream) => stream.channels)),
+  ];
+}
+
+export class Router {
+  /** The packets so far, through all files and loops. */
+  position = 0;
+  /** Whether each pair has been given a packet. */
+  readonly isReached: Uint8Array;
+  private name = '';
+  private passStart = 0;
+  /** The packets of the current batch that are in parcels. */
+  private taken = 0;
+  private readonly keyOf: PacketKey;
+  private readonly clock: CaptureClock | undefined;
+  private readonly isPadded: boolean;
+  private readonly channels: number[][];
+  /** The end of each pair's list in the current parcel. */
+  private readonly lasts: Int32Array;
+  private readonly notes: Note[] = [];
+  private readonly unknownLinks = new Set<number>();
+  private lastUnknownLink = -1;
+
+  constructor(scenario: Scenario, { channelBy, replaySpeed = Infinity, wireLength = false }: CaptureSource) {
+    this.keyOf = packetKey(channelBy);
+    this.isPadded = wireLength;
+    if (replaySpeed < Infinity)
+      this.clock = new CaptureClock(busRate(scenario), replaySpeed, scenario.duration !== undefined);
+    this.channels = Array.from({ length: scenario.pairs }, (_, pair) => channelsOf(scenario, pair));
+    this.lasts = new Int32Array(scenario.pairs);
+    this.isReached = new Uint8Array(scenario.pairs);
+  }
+
+  startPass(name: string): void {
+    this.name = name;
+    this.passStart = this.position;
+    this.clock?.startPass(name);
+  }
+
+  /** Empties a parcel, to be filled next. */
+  startParcel(parcel: Parcel): void {
+    parcel.count = 0;
+    parcel.usedBytes = 0;
+    parcel.position = this.position;
+    parcel.firsts.fill(NO_PACKET);
+    this.lasts.fill(NO_PACKET);
+  }
+
+  /** Returns false if the parcel is full. Then call it again, with the same batch and an empty parcel. */
+  pack(parcel: Parcel, batch: CaptureBatch): boolean {
+    while (this.taken < batch.count) {
+      const first = this.taken;
+      this.taken = copyPackets(parcel, batch, first, this.isPadded);
+      if (this.taken === first) {
+        this.checkLength(batch.originalLengths[first] as number);
+        return false;
+      }
+      this.route(parcel, batch, first, this.taken);
+    }
+    this.taken = 0;
+    return true;
+  }
+
+  /** Keeps a warning about the place that has been reached. */
+  note(message: string): void {
+    this.notes.push({ position: this.position, message });
+  }
+
+  finish(): Note[] {
+    return [...this.notes, ...(this.clock?.finish() ?? [])].sort((a, b) => a.position - b.position);
+  }
+
+  private route(parcel: Parcel, batch: CaptureBatch, first: number, end: number): void {
+    const { keyOf, clock, lasts, isReached } = this;
+    const pairs = lasts.length;
+    for (let index = first; index < end; index++) {
+      const at = parcel.count;
+      const linkType = batch.linkTypes[index] as number;
+      if (clock) parcel.dueAt[at] = clock.dueAt(batch, index, this.position);
+      let key = keyOf(batch, index, this.position);
+      if (key === UNKNOWN_FLOW) {
+        if (linkType !== this.lastUnknownLink) this.noteUnknownLink(linkType);
+        key = 0;
+      }
+      // Keys pass 2^31, and the remainder of such a number is slow.
+      const turn = Math.floor(key / pairs);
+      const pair = (key - turn * pairs) | 0;
+      const channels = this.channels[pair] as number[];
+      parcel.channels[at] = channels[
+        (turn - Math.floor(turn / channels.length) * channels.length) | 0
+      ] as number;
+      parcel.tags[at] = packetTag(
+        linkType,
+        batch.fcsLengths[index] as number,
+        batch.originalLengths[index] as number,
+      );
+      parcel.next[at] = NO_PACKET;
+      const last = lasts[pair] as number;
+      if (last === NO_PACKET) parcel.firsts[pair] = at;
+      else parcel.next[last] = at;
+      lasts[pair] = at;
+      isReached[pair] = 1;
+      parcel.count++;
+      this.position++;
+    }
+  }
+
+  private checkLength(length: number): void {
+    if (!this.isPadded || length <= MAX_PACKET_BYTES) return;
+    throw new InputError(
+      `${this.name}: packet ${this.position - this.passStart + 1} had ${length} bytes on the wire; --wire-length pads to at most ${MAX_PACKET_BYTES}`,
+    );
+  }
+
+  private noteUnknownLink(linkType: number): void {
+    this.lastUnknownLink = linkType;
+    if (this.unknownLinks.has(linkType)) return;
+    this.unknownLinks.add(linkType);
+    // With one channel in all, it makes no difference.
+    if (this.channels.flat().length === 1) return;
+    this.note(
+      `${this.name}: flows cannot be told apart in packets of link type ${linkType}, so one channel carries them all, in order; --channel-by turn spreads them`,
+    );
+  }
+}
