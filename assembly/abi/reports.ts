@@ -68,8 +68,6 @@ export enum Reading {
   PayloadEndAt,
   DigestHigh,
   DigestLow,
-  FirstHarmAt,
-  FirstHarmChannel,
   Status,
   SourceInFrame,
   SinkInFrame,
@@ -92,3 +90,26 @@ export enum Status {
 /** Latency bins are exact below twice this many cycles, and each octave above has this many. */
 export const BINS_PER_OCTAVE = 64;
 export const LATENCY_BINS = 2048;
+
+/** What the checker has found out about the causes of harm. A spill is data that a full Sink FIFO threw away. */
+export enum Finding {
+  /** Packets that were on the bus while a fault was at work, whether or not it harmed them. */
+  ExposedPackets,
+  // These three add up to `Counter.UnexplainedHarm`.
+  SpilledPackets,
+  SpilledFragments,
+  OtherHarm,
+  FirstSpillHarmAt,
+  FirstSpillHarmChannel,
+  FirstOtherHarmAt,
+  FirstOtherHarmChannel,
+  /** Locations dropped, and losses of frame, while no fault was at work. */
+  Spills,
+  /** Data that faults made up or sent to the wrong channel. */
+  SurplusCredits,
+  /** Statuses that a fault turned into a larger grant. */
+  FalseGrants,
+  /** Packets that arrived wrong with no flag, though none of their words was changed on the bus. */
+  CorruptWithoutBitErrors,
+  Count,
+}

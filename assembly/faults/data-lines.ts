@@ -14,6 +14,8 @@ export class DataLines {
   /** The last cycle in which a fault, or a lane outside its eye, changed a word. */
   damagedAt: i64;
   faults: LineFaults;
+  /** When faults changed words. */
+  changedWords: Disturbances;
   /** Null while alignment is ideal. */
   phy: Phy | null;
   /** While `tracing`, the last block as it was at the Sink's pins. */
@@ -29,6 +31,7 @@ export class DataLines {
     lines.faults = LineFaults.create(Counter.BitErrors);
     lines.pins = Table.makeScratch<u32>(BLOCK_CYCLES);
     lines.disturbances = disturbances;
+    lines.changedWords = Disturbances.create(i32(disturbances.reach));
     lines.sourceMask = sourceMask;
     lines.sinkMask = sinkMask;
     return lines;
@@ -58,6 +61,7 @@ export class DataLines {
       if (damaged === word) continue;
       this.pins.put(i32(cycle - start), damaged);
       this.damagedAt = cycle;
+      this.changedWords.note(cycle, cycle);
       if (this.faults.isRecorded) this.disturbances.note(cycle, cycle);
     }
     this.invert(this.sinkMask, cycles);

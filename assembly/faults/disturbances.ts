@@ -4,7 +4,7 @@ import { Records } from '../base/table';
 
 const REMEMBERED = 256;
 /** The control words on either side of a packet belong to it too. */
-const EDGE_CYCLES = 32;
+export const EDGE_CYCLES = 32;
 
 @unmanaged
 class Interval {
@@ -15,8 +15,10 @@ class Interval {
 /** When injected faults were at work. Harm to a packet that was on the bus at such a time is explained. */
 @unmanaged
 export class Disturbances {
+  /** Nothing noted so far touches a packet that began after this cycle. */
+  horizon: i64;
   /** The latest cycle noted. */
-  latest: i64;
+  private latest: i64;
   /** The start of one that has not ended. */
   private ongoingSince: i64;
   /** Intervals that ended by this cycle may have been forgotten. */
@@ -32,6 +34,7 @@ export class Disturbances {
     log.intervals = Records.make<Interval>(REMEMBERED);
     log.reach = burstCycles + EDGE_CYCLES;
     log.latest = LONG_AGO;
+    log.horizon = LONG_AGO;
     log.ongoingSince = NEVER;
     log.forgottenUpTo = LONG_AGO;
     log.newest = REMEMBERED - 1;
@@ -40,6 +43,7 @@ export class Disturbances {
 
   note(from: i64, to: i64): void {
     this.latest = max(this.latest, to);
+    this.horizon = max(this.horizon, to + this.reach);
     let interval = this.intervals.at(this.newest);
     if (this.count > 0 && from <= interval.to + this.reach && to + this.reach >= interval.from) {
       interval.from = min(interval.from, from);
@@ -54,17 +58,15 @@ export class Disturbances {
     interval.to = to;
   }
 
-  @inline get isOngoing(): bool {
-    return this.ongoingSince !== NEVER;
-  }
-
   begin(at: i64): void {
     this.ongoingSince = min(this.ongoingSince, at);
+    this.horizon = NEVER;
   }
 
   end(at: i64): void {
     if (this.ongoingSince !== NEVER) this.note(this.ongoingSince, at);
     this.ongoingSince = NEVER;
+    this.horizon = this.latest + this.reach;
   }
 
   /** Whether a fault could have caused what happens in this cycle. Later ones may or may not be noted yet. */
@@ -81,6 +83,7 @@ export class Disturbances {
   touches(from: i64, to: i64): bool {
     const earliest = from - this.reach;
     const latest = to + EDGE_CYCLES;
+    if (from > this.horizon) return false;
     if (this.ongoingSince <= latest || earliest <= this.forgottenUpTo) return true;
     for (let i = 0; i < this.count; i++) {
       const interval = this.intervals.at(i);

@@ -1,11 +1,12 @@
 // The pair as the host sees it. Times cross as doubles, which hold every cycle count exactly.
 import { ChannelCounter, Counter } from '../abi/counters';
-import { Reading } from '../abi/reports';
+import { Finding, Reading } from '../abi/reports';
 import { Until } from '../abi/settings';
 import { Pool } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
+import { spills } from '../faults/spills';
 import { Phy } from '../phy/phy';
 import { assembler } from '../receive/assembler';
 import { checker } from '../receive/checker';
@@ -123,6 +124,12 @@ export function pairChannelCounter(pair: Pair, channel: i32, counter: ChannelCou
   return f64(sendQueues.at(channel).counters.at(counter));
 }
 
+export function pairFinding(pair: Pair, finding: Finding): f64 {
+  if (finding === Finding.Spills) return f64(spills.count);
+  if (finding === Finding.FalseGrants) return f64(pair.first.status.falseGrants);
+  return toDouble(checker.blame.findings.at(finding));
+}
+
 export function pairLatencyCount(channel: i32, bin: i32): f64 {
   return f64(latencies.count(channel, bin));
 }
@@ -170,10 +177,6 @@ export function pairRead(pair: Pair, reading: Reading): f64 {
       return f64(u32(assembler.digest >> 32));
     case Reading.DigestLow:
       return f64(u32(assembler.digest));
-    case Reading.FirstHarmAt:
-      return toDouble(checker.blame.firstHarmAt);
-    case Reading.FirstHarmChannel:
-      return f64(checker.blame.firstHarmChannel);
     case Reading.Status:
       return f64(hop.status.symbolBefore(pair.now));
     case Reading.SourceInFrame:

@@ -4,6 +4,7 @@ import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { DataLines } from '../faults/data-lines';
 import { Disturbances } from '../faults/disturbances';
+import { spills } from '../faults/spills';
 import { Sink } from '../sink/sink';
 import { Source } from '../source/source';
 import { StatusBus } from '../status/status-bus';
@@ -20,6 +21,8 @@ export class Hop {
   status: StatusBus;
   /** The Source is in frame as of the present; its receiver may have run ahead. */
   sourceInFrame: bool;
+  /** The Sink lost frame while it was almost full, and has not gained it since. */
+  private isSpilling: bool;
 
   static create(source: Settings, sink: Settings, disturbances: Disturbances): Hop {
     const hop = Arena.make<Hop>();
@@ -81,6 +84,15 @@ export class Hop {
   @inline followSink(): void {
     const mode = this.sink.senderMode;
     if (mode !== this.status.sender.mode) this.status.setSenderMode(mode, this.sink.now);
+  }
+
+  /** Call when the Sink has gained or lost frame. */
+  followSpill(at: i64): void {
+    const isSpilling = !this.sink.inFrame && this.sink.fifo.almostFull;
+    if (isSpilling === this.isSpilling) return;
+    this.isSpilling = isSpilling;
+    if (isSpilling) spills.beginOutOfFrame(at);
+    else spills.endOutOfFrame(at);
   }
 
   /** Ends the Source's stretch and puts its words on the lines. */

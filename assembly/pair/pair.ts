@@ -54,7 +54,7 @@ export class Pair {
     const last = loopback ? Hop.create(source, sink, disturbances) : first;
     const scheduler = Scheduler.create(link, burstLen, first.source, first.status);
     assembler.configure(true);
-    checker.configure(disturbances, first.status.falseCredit);
+    checker.configure(disturbances, first.lines.changedWords, loopback);
     excuses.configure(disturbances, first.status.damage, first.status.lookahead);
     if (loopback) {
       const forwarder = Forwarder.create(first.sink.fifo, last.source, last.sink.fifo);
@@ -187,9 +187,6 @@ export class Pair {
     this.queues.poll(this.last.status, now);
     const forwarder = this.forwarder;
     if (forwarder) forwarder.passStatus(this.last.status, this.first.status, now);
-    const first = this.first;
-    if (first.status.falseCredit.isOngoing && !first.sink.fifo.almostFull && !this.last.sink.fifo.almostFull)
-      first.status.reviewFalseCredit(sendQueues.channels, now);
   }
 
   @inline private windowEnd(target: i64, until: Until): i64 {
@@ -258,6 +255,7 @@ export class Pair {
     if (sink.inFrame === wasInFrame) return;
     const at = sink.now - 1;
     const recoveries = this.recoveries;
+    hop.followSpill(at);
     if (hop === this.first) recoveries.observeSink(sink, at);
     if (hop === this.last) {
       const sourcesInFrame = this.first.sourceInFrame && hop.sourceInFrame;

@@ -69,7 +69,7 @@ export class Assembler {
     if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;
 
     if (flags & Flag.Eop) {
-      if (bytes < packet.size) return false;
+      if (bytes < packet.size || checker.mayBeExposed(packet)) return false;
       arrival.bytes = 0;
       arrival.expected = null;
       this.stir(now, bytes, piece.channel, packet.identity);

@@ -1,81 +1,91 @@
-import { ChannelCounter, Counter } from '../abi/counters';
-import { MAX_CHANNELS } from '../abi/limits';
-import { Flag } from '../abi/reports';
+import { Counter } from '../abi/counters';
+import { CREDIT_BYTES } from '../abi/limits';
+import { Finding } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
+import { spills } from '../faults/spills';
 import { Packet } from '../traffic/packet';
-import { sendQueues } from '../traffic/send-queues';
 import { Arrival } from './arrival';
+import { Cause } from './cause';
 
-/** False credit can do no harm sooner: the status and then the data have to cross the link. */
-const ROUND_TRIP_CYCLES = 288;
-
-/** Says whether an injected fault explains some harm, and counts the harm that none does. */
+/**
+ * Sorts harm by its cause. A fault that touched the packet explains it. Everything else counts as unexplained,
+ * and the part that a full Sink FIFO did is also counted apart, since the host may trace that to a fault.
+ */
 @unmanaged
 export class Blame {
-  firstHarmAt: i64;
-  firstHarmChannel: i32;
-  private disturbances: Disturbances;
-  private falseCredit: Disturbances;
-  /** For each channel, its count of delivered packets when a fault last harmed one, plus one. */
-  private harmedAfter: Table<i64>;
+  /** `Finding` slots. */
+  findings: Table<i64>;
+  private faults: Cause;
+  private spills: Cause;
+  private changedWords: Disturbances;
 
-  static create(disturbances: Disturbances, falseCredit: Disturbances): Blame {
+  static create(faults: Disturbances, changedWords: Disturbances, isLoopback: bool): Blame {
     const blame = Arena.make<Blame>();
-    blame.disturbances = disturbances;
-    blame.falseCredit = falseCredit;
-    blame.harmedAfter = Table.make<i64>(MAX_CHANNELS);
-    blame.firstHarmAt = NEVER;
+    spills.configure(faults);
+    blame.faults = Cause.create(faults, false);
+    blame.spills = Cause.create(spills.log, isLoopback);
+    blame.changedWords = changedWords;
+    blame.findings = Table.make<i64>(Finding.Count);
+    blame.findings.put(Finding.FirstSpillHarmAt, NEVER);
+    blame.findings.put(Finding.FirstOtherHarmAt, NEVER);
     return blame;
   }
 
   /** Whether a fault was at work while the packet was on the bus. */
   isExposed(packet: Packet, now: i64): bool {
-    const endAt = min(packet.endAt, now);
-    return packet.forced || this.isExplained(min(packet.firstWordAt, endAt), endAt);
+    return packet.forced || this.faults.touches(packet, now);
+  }
+
+  /** The packet came intact. Had it not, would a fault have been given the blame? */
+  delivered(packet: Packet, now: i64): void {
+    if (this.isExposed(packet, now)) this.findings.add(Finding.ExposedPackets, 1);
   }
 
   /** The packet was flagged, corrupt or lost. */
   packet(packet: Packet, now: i64): void {
-    if (!this.isExposed(packet, now)) this.noteUnexplained(packet.channel, min(packet.firstWordAt, now));
-    else this.harmedAfter.put(packet.channel, this.deliveredOn(packet.channel) + 1);
+    const at = min(packet.firstWordAt, now);
+    if (this.isExposed(packet, now)) {
+      this.faults.noteHarm(packet.channel);
+      this.findings.add(Finding.ExposedPackets, 1);
+    } else if (this.spills.touches(packet, now)) {
+      this.spills.noteHarm(packet.channel);
+      this.noteUnexplained(Finding.SpilledPackets, Finding.FirstSpillHarmAt, packet.channel, at);
+    } else this.noteUnexplained(Finding.OtherHarm, Finding.FirstOtherHarmAt, packet.channel, at);
+  }
+
+  /** The packet arrived, but not as it was sent. */
+  damaged(packet: Packet, arrival: Arrival, now: i64): void {
+    this.packet(packet, now);
+    const hasBitErrors = this.changedWords.touches(packet.firstWordAt, min(packet.endAt, now));
+    if (!arrival.flags && !hasBitErrors) this.findings.add(Finding.CorruptWithoutBitErrors, 1);
+    if (!this.isExposed(packet, now)) return;
+    this.noteSurplus(packet.channel === arrival.channel ? arrival.bytes - packet.size : arrival.bytes);
   }
 
   /** The arrival belongs to no packet that is due. */
   arrival(arrival: Arrival, now: i64): void {
-    if (this.isExplained(arrival.startedAt, now) || this.isRemainder(arrival, now)) return;
-    this.noteUnexplained(arrival.channel, max(arrival.startedAt, 0));
+    const at = max(arrival.startedAt, 0);
+    if (this.faults.explains(arrival, now)) this.noteSurplus(arrival.bytes);
+    else if (this.spills.explains(arrival, now))
+      this.noteUnexplained(Finding.SpilledFragments, Finding.FirstSpillHarmAt, arrival.channel, at);
+    else this.noteUnexplained(Finding.OtherHarm, Finding.FirstOtherHarmAt, arrival.channel, at);
   }
 
-  /** The Source acts on a status before it can check the DIP-2, so a damaged one can overflow the Sink. */
-  private isExplained(from: i64, to: i64): bool {
-    if (this.disturbances.touches(from, to)) return true;
-    return counters.at(Counter.AlmostFulls) > 0 && this.falseCredit.touches(from, to - ROUND_TRIP_CYCLES);
+  /** Bytes that a fault brought to a channel, and that no credit had allowed for. */
+  private noteSurplus(bytes: i32): void {
+    if (bytes > 0) this.findings.add(Finding.SurplusCredits, (bytes + CREDIT_BYTES - 1) / CREDIT_BYTES);
   }
 
-  /** Whether this could be the rest of a packet whose beginning a fault took away. */
-  private isRemainder(arrival: Arrival, now: i64): bool {
-    if (!(arrival.flags & Flag.NoSop)) return false;
-    if (this.harmedAfter.at(arrival.channel) > this.deliveredOn(arrival.channel)) return true;
-    let packet = sendQueues.at(arrival.channel).oldest;
-    while (packet && min(packet.firstWordAt, packet.endAt) < now) {
-      if (this.isExposed(packet, now)) return true;
-      packet = packet.next;
-    }
-    return false;
-  }
-
-  private deliveredOn(channel: i32): i64 {
-    return sendQueues.at(channel).counters.at(ChannelCounter.PacketsDelivered);
-  }
-
-  private noteUnexplained(channel: i32, at: i64): void {
+  /** The slot after `firstAt` holds the channel. */
+  private noteUnexplained(count: Finding, firstAt: Finding, channel: i32, at: i64): void {
     counters.add(Counter.UnexplainedHarm, 1);
-    if (at >= this.firstHarmAt) return;
-    this.firstHarmAt = at;
-    this.firstHarmChannel = channel;
+    this.findings.add(count, 1);
+    if (at >= this.findings.at(firstAt)) return;
+    this.findings.put(firstAt, at);
+    this.findings.put(firstAt + 1, channel);
   }
 }

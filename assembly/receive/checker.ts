@@ -20,14 +20,19 @@ export class Checker {
   private ledger: Ledger;
   private disturbances: Disturbances;
 
-  configure(log: Disturbances, falseCredit: Disturbances): void {
+  configure(log: Disturbances, changedWords: Disturbances, isLoopback: bool): void {
     this.ledger = Ledger.create();
     this.disturbances = log;
-    this.blame = Blame.create(log, falseCredit);
+    this.blame = Blame.create(log, changedWords, isLoopback);
     latencies.configure(sendQueues.channels);
   }
 
-  /** The channel's oldest packet has come intact. */
+  /** Such a packet must go through `judge`, which counts those that a fault would have excused. */
+  @inline mayBeExposed(packet: Packet): bool {
+    return packet.firstWordAt <= this.disturbances.horizon;
+  }
+
+  /** The channel's oldest packet has come intact, with no fault near it. */
   @inline deliverOldest(queue: SendQueue, packet: Packet, now: i64): void {
     this.countDelivered(queue, packet, now);
     // A fault can end a packet early at the Sink and leave the bytes right, while the Source still has it.
@@ -99,11 +104,13 @@ export class Checker {
     const delivered = intact && onItsChannel;
     this.match(packet);
     packet.accounted = true;
-    if (delivered) this.countDelivered(queue, packet, now);
-    else {
+    if (delivered) {
+      this.countDelivered(queue, packet, now);
+      this.blame.delivered(packet, now);
+    } else {
       queue.counters.add(arrival.flags ? ChannelCounter.PacketsFlagged : ChannelCounter.PacketsCorrupt, 1);
       if (!onItsChannel) counters.add(Counter.Misrouted, 1);
-      this.blame.packet(packet, now);
+      this.blame.damaged(packet, arrival, now);
     }
     if (onItsChannel || queue.oldest === packet) this.loseBefore(packet.channel, packet, now);
     return delivered;

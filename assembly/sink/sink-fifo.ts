@@ -6,6 +6,7 @@ import { Arena } from '../base/arena';
 import { LONG_AGO } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
+import { spills } from '../faults/spills';
 import { Piece } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { MIN_SOP_SPACING } from '../wire/control-word';
@@ -139,6 +140,7 @@ export class SinkFifo {
     if (dropped) {
       this.nextFlags &= ~Flag.Sop;
       events.raise(Event.Overflow, Counter.Overflows, now);
+      spills.note(now);
     } else {
       if (!this.piece) this.openPiece(now);
       this.ring.written++;

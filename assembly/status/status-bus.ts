@@ -31,6 +31,8 @@ export class StatusBus {
   frameChangeAt: i64;
   /** The last cycle in which a line fault changed a symbol or the receiver found an error. */
   troubleAt: i64;
+  /** Symbols that a line fault turned into a larger grant of credit. */
+  falseGrants: i64;
   private made: i64;
   private faulted: i64;
   private taken: i64;
@@ -44,8 +46,6 @@ export class StatusBus {
   receiver: StatusReceiver;
   changes: StatusChanges;
   faults: LineFaults;
-  /** From each fault that turned "satisfied" into credit, until the congestion was over. */
-  falseCredit: Disturbances;
   /** When line faults changed symbols. */
   damage: Disturbances;
   /** log2 of the cycles in a status clock. */
@@ -63,7 +63,6 @@ export class StatusBus {
     bus.calendarsDiffer = !bus.sender.calendar.equals(bus.receiver.calendar);
     bus.changes = StatusChanges.create();
     bus.faults = LineFaults.create(Counter.StatusBitErrors);
-    bus.falseCredit = Disturbances.create(0);
     bus.damage = Disturbances.create(DAMAGE_GAP_CYCLES);
     bus.clockShift = ctz(sink.int(CoreSetting.StatusCycles));
     bus.lookahead = (SENDER_DELAY_CLOCKS + bus.receiver.delayClocks) << bus.clockShift;
@@ -104,13 +103,6 @@ export class StatusBus {
     this.sleepUntil(this.edgeAt(now));
     this.pump(this.edgeAt(end));
     return min(end, this.frameChangeAt);
-  }
-
-  /** Call while the Sink's FIFO has room. False credit has done its harm once no channel is satisfied. */
-  reviewFalseCredit(channels: i32, now: i64): void {
-    if (now - this.troubleAt <= this.lookahead) return;
-    for (let i = 0; i < channels; i++) if (this.sender.memory.at(i) === Status.Satisfied) return;
-    this.falseCredit.end(now);
   }
 
   acknowledge(): void {
@@ -210,7 +202,7 @@ export class StatusBus {
       if (damaged === symbol) continue;
       this.ring.put(this.indexOf(edge), u8(damaged));
       this.damage.note(edge << this.clockShift, edge << this.clockShift);
-      if (symbol === Status.Satisfied && damaged < symbol) this.falseCredit.begin(edge << this.clockShift);
+      if (damaged < min<u32>(symbol, Status.Satisfied)) this.falseGrants++;
       this.noteTrouble(edge);
     }
     this.faulted = max(this.faulted, end);

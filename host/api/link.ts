@@ -1,6 +1,7 @@
 import { MAX_PACKET_BYTES, SINK_DELAY_CYCLES, SOURCE_DELAY_CYCLES } from '../../assembly/abi/limits.js';
 import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
+import { faultsCoverSpills } from '../kernel/harm.js';
 import { Pair, type PairSnapshot } from '../kernel/pair.js';
 import { deriveSeed } from '../kernel/random.js';
 import type { ChannelCounters, Counters, Levels, LinkEvent } from '../kernel/readings.js';
@@ -184,7 +185,9 @@ export class Link {
   }
 
   counters(): Counters {
-    return this.#pair.counters();
+    const [counters, findings] = [this.#pair.counters(), this.#pair.findings()];
+    if (faultsCoverSpills(findings, this.#config)) counters.unexplainedHarm = findings.otherHarm;
+    return counters;
   }
 
   channelCounters(channel: number): ChannelCounters {

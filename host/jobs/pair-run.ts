@@ -1,8 +1,11 @@
 // Takes one pair through a job: sync, traffic, drain. Where its steps end depends on emulated time alone.
-import type { LinkConfig } from '../kernel/config.js';
+
+import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
+import { firstHarm } from '../kernel/harm.js';
 import { Pair } from '../kernel/pair.js';
 import type { Counters } from '../kernel/readings.js';
 import { laneFailure, tallyAlignment } from '../results/alignment.js';
+import { backlogOf, queueUse } from '../results/bottleneck.js';
 import { cycleBudget } from '../results/budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
@@ -12,6 +15,7 @@ import type { Failure, LevelSeries } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve/resolve.js';
+import { controlRuns, excuseForSpills, hiddenFailure } from './blame.js';
 import { digestOf } from './digest.js';
 import type { Job } from './job.js';
 import { ProbedPair, type RunObservers } from './probed-pair.js';
@@ -21,6 +25,8 @@ export interface PairRunOptions {
   observers?: RunObservers;
   /** The caller sends the packets and calls `endTraffic`. The scenario's streams and limits are not used. */
   isFed?: boolean;
+  /** For a control run: these replace the scenario's faults, and the traffic ends at the first harm. */
+  controlFaults?: readonly ScheduledFault[];
 }
 
 /** Short enough to stop and show progress at once, and long enough to cost nothing. */
@@ -41,6 +47,7 @@ export class PairRun {
   private readonly failures: Failure[] = [];
   private linkUp: { cycle: number; counters: Counters } | undefined;
   private trafficEnd = 0;
+  private waitingBytes = 0;
   private giveUpAt = Infinity;
 
   constructor(
@@ -48,11 +55,12 @@ export class PairRun {
     private readonly options: PairRunOptions = {},
   ) {
     const { config, limit, streams } = resolvePair(job.scenario, job.pair, job.epoch, options.isFed);
-    this.config = options.isFed ? { ...config, streams: [] } : config;
+    const faults = options.controlFaults ?? config.faults;
+    this.config = { ...config, faults, streams: options.isFed ? [] : config.streams };
     this.limit = options.isFed ? { cycles: Infinity, packets: Infinity } : limit;
     this.requestedPerCycle = options.isFed ? Infinity : sum(streams.map((stream) => stream.bytesPerCycle));
     this.levels = emptySeries(this.limit.cycles);
-    this.watchdog = new Watchdog(config);
+    this.watchdog = new Watchdog(this.config);
     const { window, ...observers } = options.observers ?? {};
     this.pair = window ? new ProbedPair(this.config, observers, window) : new Pair(this.config, observers);
   }
@@ -83,6 +91,7 @@ export class PairRun {
     this.pair.stopTraffic();
     this.pair.stopFaults();
     this.trafficEnd = this.pair.now;
+    this.waitingBytes = this.pair.levels().sendQueues;
     this.phase = 'drain';
   }
 
@@ -94,10 +103,18 @@ export class PairRun {
     if (this.phase === 'sync') this.phase = 'done';
   }
 
-  /** Call once, when done. */
-  tally(): Tally {
+  /** Once done: the faults of each control run that its verdict needs. */
+  get controlRuns(): ScheduledFault[][] {
+    const isDecided = this.options.controlFaults !== undefined || this.failures.length > 0;
+    return isDecided ? [] : controlRuns(this.config, this.pair.findings());
+  }
+
+  /** Call once, when done, with the tallies of its control runs. */
+  tally(controls: readonly Tally[] = []): Tally {
     const { pair, job, failures } = this;
     const isInterrupted = this.giveUpAt < Infinity;
+    const isControlled =
+      controls.filter(({ sums }) => sums.interruptedJobs === 0).length >= this.controlRuns.length;
     // Packets that an interruption catches under way are not lost.
     if (pair.drained || !isInterrupted) pair.settle();
     const alignment = pair.phy && tallyAlignment(pair.phy, job.pair, job.epoch);
@@ -107,12 +124,18 @@ export class PairRun {
       failures.length = 0;
       this.fail('lane', badLane.message, badLane.cycle);
     }
-    const harm = pair.firstHarm();
-    if (harm && failures.length === 0) this.fail('harm', describeHarm(pair, harm.channel), harm.cycle);
+    const findings = pair.findings();
+    const excuse = excuseForSpills(this.config, findings, controls);
+    const harm = firstHarm(findings, !excuse);
+    if (harm && failures.length === 0)
+      this.fail('harm', describeHarm(this.config, pair, harm.channel, !excuse), harm.cycle);
     for (const failure of badLane ? [] : portFailures(pair, this.config, job.scenario.expect))
       failures.push({ ...failure, pair: job.pair, epoch: job.epoch });
+    const hidden = hiddenFailure(controls);
+    if (hidden && failures.length === 0) failures.push(hidden);
 
     const counters = pair.counters();
+    if (excuse) counters.unexplainedHarm = findings.otherHarm;
     const start = this.linkUp ?? { cycle: pair.now, counters };
     const end = this.endCycle(start.cycle);
     const trafficCycles = (this.options.isFed ? end : Math.min(this.trafficEnd || end, end)) - start.cycle;
@@ -133,13 +156,26 @@ export class PairRun {
       ),
       sums: {
         jobs: 1,
-        interruptedJobs: Number(isInterrupted),
+        interruptedJobs: Number(isInterrupted || controls.some(({ sums }) => sums.interruptedJobs > 0)),
         failures: failures.length,
         cycles: pair.now,
         activeCycles: ports ? pacedCycles(ports, bytes, end - start.cycle) : end - start.cycle,
         trafficCycles,
         requestedBytes: isSaturated ? 0 : Math.round(this.requestedPerCycle * trafficCycles),
         saturatedJobs: Number(isSaturated),
+        blindPackets: findings.exposedPackets + (excuse ? findings.spilledPackets : 0),
+        watchedPackets: sum(channels.map((channel) => channel.counters.packetsSent)),
+        backlogPackets: excuse === 'backlog' ? findings.spilledPackets : 0,
+        spilledFragments: excuse ? 0 : findings.spilledFragments,
+        corruptWithoutBitErrors: badLane ? 0 : findings.corruptWithoutBitErrors,
+        uncontrolledJobs: Number(!isControlled && !isInterrupted && failures.length === 0),
+        waitingBytes: backlogOf(this.waitingBytes, channels),
+        ...queueUse(
+          this.config,
+          channels,
+          end - start.cycle,
+          isSaturated || counters.packetsHeldBack ? 0 : trafficCycles,
+        ),
       },
       counters,
       budget: cycleBudget(start.counters, counters, this.config.source.userClock, pair.now - end),
@@ -148,6 +184,7 @@ export class PairRun {
       failures,
       ...(alignment && { alignment }),
       ...(ports && { ports }),
+      trafficEnd: this.trafficEnd || pair.now,
     };
   }
 
@@ -182,7 +219,7 @@ export class PairRun {
       return;
     }
     pair.advanceTo(Math.min(target, start + limit.cycles));
-    if (this.progress === 1) this.endTraffic();
+    if (this.progress === 1 || (this.options.controlFaults && pair.firstHarm())) this.endTraffic();
     // A fault may hold a link for all of a timed run. Whether it recovers shows in the drain.
     else if (this.config.faults.length === 0 || limit.cycles === Infinity) this.watch(false);
   }

@@ -1,7 +1,8 @@
 import { setImmediate } from 'node:timers/promises';
+import type { ScheduledFault } from '../kernel/config.js';
 import { emptyTally, mergeTallies, type Tally } from '../results/tally.js';
 import type { Job } from './job.js';
-import { PairRun } from './pair-run.js';
+import { PairRun, type PairRunOptions } from './pair-run.js';
 import type { RunObservers } from './probed-pair.js';
 
 export interface JobOptions {
@@ -30,7 +31,15 @@ export class Turns {
 /** Shared, so that a string of short jobs also lets others in. */
 export const turns = new Turns();
 
-export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions): Promise<Tally> {
+/** Runs the same traffic again, under these faults in place of the scenario's. */
+export type ControlRunner = (controlFaults: readonly ScheduledFault[]) => Promise<Tally>;
+
+/** Without `runControl`, a verdict that needed a control run comes with a warning. */
+export async function finishRun(
+  run: PairRun,
+  { signal, onProgress }: JobOptions,
+  runControl?: ControlRunner,
+): Promise<Tally> {
   while (run.phase !== 'done') {
     if (signal?.aborted) run.interrupt();
     run.step();
@@ -38,12 +47,17 @@ export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions
     onProgress?.(run.progress);
     await turns.next();
   }
-  return run.tally();
+  const controls: Tally[] = [];
+  if (runControl) for (const faults of run.controlRuns) controls.push(await runControl(faults));
+  return run.tally(controls);
 }
 
-async function runPair(job: Job, options: JobOptions & { observers?: RunObservers }): Promise<Tally> {
-  const run = new PairRun(job, { observers: options.observers });
-  const tally = await finishRun(run, options);
+async function runPair(job: Job, options: JobOptions & PairRunOptions): Promise<Tally> {
+  const { signal, onProgress, observers, controlFaults } = options;
+  const run = new PairRun(job, { observers, controlFaults });
+  const tally = await finishRun(run, options, (faults) =>
+    runPair(job, { signal, onProgress: () => onProgress?.(run.progress), controlFaults: faults }),
+  );
   run.pair.dispose();
   return tally;
 }

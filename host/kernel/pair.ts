@@ -1,12 +1,13 @@
 import { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
 import { MAX_FAULT_WORDS, MAX_LINE_FAULTS } from '../../assembly/abi/limits.js';
-import { Reading } from '../../assembly/abi/reports.js';
+import { Finding, Reading } from '../../assembly/abi/reports.js';
 import { FaultSetting, Until } from '../../assembly/abi/settings.js';
 import { InputError } from '../errors.js';
 import type { FaultConfig, LinkConfig } from './config.js';
 import { encodeFault, encodeLink, encodeSink, encodeSource, encodeStream } from './encode.js';
 import { takeEvents } from './events.js';
 import { FaultTimeline, type TimelineState } from './fault-timeline.js';
+import { firstHarm, type Place } from './harm.js';
 import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
 import { eachPacket, takePackets } from './packets.js';
@@ -15,6 +16,7 @@ import { Ports } from './ports.js';
 import type {
   ChannelCounters,
   Counters,
+  Findings,
   LatencyBins,
   Levels,
   Observers,
@@ -25,6 +27,7 @@ import { STAGE_BYTES, Stage } from './stage.js';
 
 const COUNTERS = namesOf<keyof Counters>(Counter);
 const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
+const FINDINGS = namesOf<keyof Findings>(Finding);
 const UNTIL = { target: Until.Target, inFrame: Until.InFrame, drained: Until.Drained };
 
 /** Good for a pair with the same config and observers, in the same build. */
@@ -239,10 +242,16 @@ export class Pair {
     };
   }
 
-  /** The earliest harm that no injected fault explains. */
-  firstHarm(): { cycle: number; channel: number } | null {
-    const cycle = this.#read(Reading.FirstHarmAt);
-    return Number.isFinite(cycle) ? { cycle, channel: this.#read(Reading.FirstHarmChannel) } : null;
+  /** What the checker knows of the causes of harm. */
+  findings(): Findings {
+    return Object.fromEntries(
+      FINDINGS.map(([name, slot]) => [name, this.#call.pairFinding(this.#pair, slot)]),
+    ) as Findings;
+  }
+
+  /** The earliest harm to a packet that no injected fault touched. */
+  firstHarm(): Place | null {
+    return firstHarm(this.findings());
   }
 
   /** No packet or event belongs to a cycle before this one. Infinity when nothing will happen unless the caller acts. */

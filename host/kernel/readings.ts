@@ -1,11 +1,15 @@
 // What a pair reports.
+
 import type { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
+import type { Finding } from '../../assembly/abi/reports.js';
 
 export type Named<Slots> = Record<Uncapitalize<Exclude<keyof Slots & string, 'Count'>>, number>;
 
 /** Link-wide counts. In the loopback topology the cycle counts are the first Source's, and errors are summed. */
 export type Counters = Named<typeof Counter>;
 export type ChannelCounters = Named<typeof ChannelCounter>;
+/** A first cycle is Infinity while there is none. */
+export type Findings = Named<typeof Finding>;
 
 /** Delivered packets by latency: `[lowest cycles of the bin, packets]`, rising. Bins are at most 1/64 of their value wide. */
 export type LatencyBins = [number, number][];

@@ -1,7 +1,7 @@
 // A result as text for a terminal.
 
 import { BUDGET_LABELS } from '../results/budget.js';
-import type { CycleBudget, ErrorCounts, Failure, RunResult } from '../results/result.js';
+import type { CycleBudget, Failure, RunResult } from '../results/result.js';
 import { caveatsOf } from '../results/warnings.js';
 import {
   counted,
@@ -87,7 +87,7 @@ function budgetText(budget: CycleBudget): string {
   return uses.flatMap(({ label, percent }) => (percent === '0.0' ? [] : [`${percent}% ${label}`])).join('; ');
 }
 
-function errorRows(errors: ErrorCounts): Row[] {
+function errorRows({ errors, blindShare }: RunResult): Row[] {
   const injected = nonZero([
     [errors.faultsInjected, 'fault'],
     [errors.bitErrors, 'bus bit error'],
@@ -112,6 +112,12 @@ function errorRows(errors: ErrorCounts): Row[] {
   const recovery = `recovery takes ${formatNs(meanRecoveryNs ?? 0)} on average, ${formatNs(longestRecoveryNs ?? 0)} at most`;
   return [
     ['Injected', injected],
+    [
+      'Blind share',
+      blindShare === null
+        ? ''
+        : `a fault would have excused harm to ${formatPercent(blindShare)} of the packets`,
+    ],
     ['Errors', seen || 'none'],
     [
       'Undetected',
@@ -176,7 +182,7 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Egress', describePorts(result, 'sink')],
     ['Bus cycles', budgetText(result.budget)],
     ['Bottleneck', result.bottleneck.sentence],
-    ...errorRows(result.errors),
+    ...errorRows(result),
     ...result.expectations.map(
       ({ key, limit, actual, met }): Row => [
         'Expected',

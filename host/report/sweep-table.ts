@@ -8,6 +8,7 @@ import {
   type SweepPoint,
   type SweepResult,
 } from '../results/sweep-result.js';
+import { caveatsOf } from '../results/warnings.js';
 import { counted, formatCount, formatNs, formatNumber, formatPercent, formatTable } from '../text/format.js';
 
 export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
@@ -17,6 +18,7 @@ export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
   credit: 'credits',
   drain: 'drain',
   ports: 'ports',
+  watermark: 'watermark',
   sinkFifo: 'Sink FIFO',
   faults: 'faults',
   none: '-',
@@ -43,7 +45,7 @@ function columns({ kind, axes, searched, points }: SweepResult): Column[] {
     ['p99', ({ latency }) => time(latency?.p99Ns)],
     ['max', ({ latency }) => time(latency?.maxNs)],
     ...ifAny('harmed', harmedPackets),
-    ...ifAny('held back', ({ totals }) => totals.packetsHeldBack),
+    ...ifAny('dropped', ({ totals }) => totals.packetsHeldBack),
     ...when(
       kind === 'rfc2544',
       ['overload Gb/s', ({ overload }) => gbps(overload?.deliveredGbps)],
@@ -77,16 +79,34 @@ export function trialRows(searched: string, { search }: SweepPoint): string[][] 
 /** Why the first few failed points failed. */
 export function failureLines({ points, searched }: SweepResult): string[] {
   const failed = points.filter(({ verdict }) => verdict === 'fail');
-  const lines = failed.slice(0, SHOWN_FAILURES).map(({ settings, search, reason }) => {
-    const tried = search && searched ? { [searched]: search.value } : {};
-    return `${describeSettings({ ...settings, ...tried })}: ${reason}`;
+  const lines = failed.flatMap(({ settings, search, reason }) => {
+    if (!search || !searched) return [`${describeSettings(settings)}: ${reason}`];
+    // The two ends often fail for opposite reasons, and values between them may pass.
+    const ends = [search.trials[0], search.trials.at(-1)];
+    return ends.map((end) => `${describeSettings({ ...settings, [searched]: end?.value })}: ${end?.reason}`);
   });
-  return failed.length > lines.length
-    ? [...lines, `and ${formatCount(failed.length - lines.length)} more`]
+  const unlisted = failed.length - SHOWN_FAILURES;
+  return unlisted > 0
+    ? [...lines.slice(0, SHOWN_FAILURES * (searched ? 2 : 1)), `and ${formatCount(unlisted)} more`]
     : lines;
 }
 
-export function verdictSentence({ points, pointsPlanned, interrupted, searched, axes }: SweepResult): string {
+/** What qualifies the first of the points that pass with a caveat. */
+export function sweepCaveat({ points }: SweepResult): string | undefined {
+  const qualified = points.filter((point) => point.verdict === 'pass' && caveatsOf(point).length > 0);
+  const [first] = qualified;
+  if (!first) return undefined;
+  const where = Object.keys(first.settings).length > 0 ? `at ${describeSettings(first.settings)}, ` : '';
+  const others = qualified.length > 1 ? ` (${formatCount(qualified.length)} points have such a warning)` : '';
+  return `${where}${caveatsOf(first)[0]?.message}${others}`;
+}
+
+export function verdictSentence(result: SweepResult): string {
+  const caveat = sweepCaveat(result);
+  return outcomeSentence(result) + (caveat ? `, but ${caveat}` : '');
+}
+
+function outcomeSentence({ points, pointsPlanned, interrupted, searched, axes }: SweepResult): string {
   const failed = points.filter(({ verdict }) => verdict === 'fail').length;
   const all = counted(pointsPlanned, 'point');
   if (interrupted)

@@ -1,31 +1,91 @@
+// Names what limits the delivered rate. test/laws/diagnosis.test.ts checks that relieving it raises that rate.
+
 import type { LinkConfig } from '../kernel/config.js';
+import { roundTripCycles } from '../scenario/resolve/margins.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { formatPercent } from '../text/format.js';
 import { BUDGET_LABELS } from './budget.js';
 import type { Bottleneck, CycleBudget } from './result.js';
-import type { Tally } from './tally.js';
+import type { ChannelTally, Sums, Tally } from './tally.js';
 
 /** Idling below this share, and these cycles a job, is put down to the start and end of the run. */
 const NOTABLE_SHARE = 0.002;
 const START_CYCLES = 200;
-/** A link that is idle for want of data this often keeps up with its load. */
+/** A link that is idle for want of data this often has room for more. */
 const SPARE_SHARE = 0.01;
-/** So does one that ends this soon after its traffic, though single packets may have waited for credit. */
-const TAIL_CYCLES = 4096;
+/** A link keeps up with its load if no more than this share of it still waits when the traffic ends. */
+const WAITING_SHARE = 0.02;
+/** A queue that lost no more of its drain than this was as good as never empty. */
+const DRY_SHARE = 0.01;
+/** Queues start empty, and end at different times. */
+const QUEUE_START_CYCLES = 8192;
 const OVERHEADS = ['control', 'sopSpacing', 'training', 'pad'] as const;
 
-/** What limits the delivered rate. `config` stands for all pairs. */
-export function findBottleneck(
-  { budget, counters, sums, channels, ports = [] }: Tally,
+/** The bytes in the send queues beyond two mean packets for each channel, which may have only just arrived. */
+export function backlogOf(queuedBytes: number, channels: readonly ChannelTally[]): number {
+  const meanSizes = channels.map(({ counters }) => counters.bytesSent / Math.max(1, counters.packetsSent));
+  return Math.max(0, Math.round(queuedBytes - 2 * sum(meanSizes)));
+}
+
+/**
+ * Whether a job kept the drain of some queue busy, or only made its queues say satisfied.
+ * `offeredCycles` is the time in which its packets arrived, or 0 if more were to be had.
+ */
+export function queueUse(
+  { queues }: LinkConfig,
+  channels: readonly ChannelTally[],
+  cycles: number,
+  offeredCycles: number,
+): Pick<Sums, 'drainBoundJobs' | 'dryJobs'> {
+  const { drain, highWatermark } = queues;
+  if (!drain) return { drainBoundJobs: 0, dryJobs: 0 };
+  const isSatisfied = ({ counters }: ChannelTally): boolean => counters.queuePeak >= highWatermark;
+  const isBound = channels.some((channel, index) => {
+    const { packetsSent, packetsDelivered, bytesSent, bytesDelivered } = channel.counters;
+    // Harmed packets pass through the queue too.
+    const bytes = packetsSent > packetsDelivered ? bytesSent : bytesDelivered;
+    const busyCycles = cycles - (isSatisfied(channel) ? Math.min(QUEUE_START_CYCLES, cycles / 4) : 0);
+    return bytes > (drain[index] ?? Infinity) * Math.max((1 - DRY_SHARE) * busyCycles, offeredCycles);
+  });
+  return { drainBoundJobs: Number(isBound), dryJobs: Number(!isBound && channels.some(isSatisfied)) };
+}
+
+/** Why the Source lacks credit, when no drain was busy throughout. Null if it is the drain all the same. */
+function creditLimit(
+  { counters, sums, channels }: Tally,
   config: LinkConfig,
-): Bottleneck {
+  percent: string,
+): Bottleneck | null {
+  const idle = `the bus is idle for want of credit in ${percent} of cycles`;
+  const { highWatermark, drain } = config.queues;
+  const isQueued = channels.some((channel) => channel.counters.queuePeak >= highWatermark);
+  if (isQueued && config.faults.some(({ fault }) => fault.kind === 'stall'))
+    return { kind: 'faults', sentence: `Stalled channels limit the link: ${idle}.` };
+  if (counters.almostFulls)
+    return {
+      kind: 'sinkFifo',
+      sentence: `The Sink's user side limits the link: its FIFO fills, and ${idle}.`,
+    };
+  if (sums.dryJobs > 0) {
+    if (Math.max(...(drain ?? [])) * roundTripCycles(config) < highWatermark) return null;
+    const sentence = `The watermarks limit the link: the receive queues say satisfied, and then run dry before new data reaches them. Raise sink.highWatermark (${highWatermark} bytes) and sink.lowWatermark, or lower sink.pollCycles.`;
+    return { kind: 'watermark', sentence };
+  }
+  const sentence = `Credits limit the link: ${idle}. Raise maxBurst1 and maxBurst2, or shorten the calendar.`;
+  return { kind: 'credit', sentence };
+}
+
+/** `config` stands for all pairs. */
+export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
+  const { budget, counters, sums, channels, failures, ports = [] } = tally;
   const total = sum(Object.values(budget));
   if (budget.payload === 0) return { kind: 'none', sentence: 'No payload crossed the bus.' };
+  if (failures.some(({ kind }) => kind === 'noProgress'))
+    return { kind: 'none', sentence: 'The link is stuck, so its rate says nothing of its limits.' };
   const share = (use: keyof CycleBudget): number => budget[use] / total;
   const percent = (use: keyof CycleBudget): string => formatPercent(share(use));
   const notable = NOTABLE_SHARE + (START_CYCLES * sums.jobs) / total;
   const lacksCredit = share('idleNoCredit') > Math.max(notable, share('idleUserClock'));
-  const isQueued = channels.some((channel) => channel.counters.queuePeak >= config.queues.highWatermark);
 
   const busyPorts = ports.filter(({ busyCycles, cycles }) => busyCycles >= (1 - SPARE_SHARE) * cycles);
   const isPortBound = channels.every(
@@ -36,37 +96,26 @@ export function findBottleneck(
     const sentence = `The ports limit the link: they run at line rate, and payload takes ${percent('payload')} of cycles.`;
     return { kind: 'ports', sentence };
   }
-  if (config.queues.drain && isQueued && share('idleNoCredit') + share('idleNoData') > SPARE_SHARE) {
-    const sentence = `The drain limits the link: full receive queues hold the Source back, and payload takes ${percent('payload')} of cycles.`;
-    return { kind: 'drain', sentence };
-  }
+  const drainLimit: Bottleneck = {
+    kind: 'drain',
+    sentence: `The drain limits the link: the receive queues get all that they can pass on, and payload takes ${percent('payload')} of cycles.`,
+  };
+  if (sums.drainBoundJobs > 0) return drainLimit;
+  const bytesSent = sum(channels.map((channel) => channel.counters.bytesSent));
   const isPaced = sums.saturatedJobs === 0 && !counters.packetsHeldBack;
-  const keepsUp = sums.activeCycles - sums.trafficCycles < TAIL_CYCLES * sums.jobs;
-  const spare = share('idleNoData') + (isPaced && keepsUp ? share('idleNoCredit') : 0);
-  if (isPaced ? spare > SPARE_SHARE && (keepsUp || !lacksCredit) : !lacksCredit && spare > share('payload')) {
+  const keepsUp = isPaced && sums.waitingBytes <= WAITING_SHARE * bytesSent;
+  // Single packets of a light load wait for credit too.
+  const spare = share('idleNoData') + (keepsUp ? share('idleNoCredit') : 0);
+  if (keepsUp ? spare > SPARE_SHARE : !lacksCredit && spare > share('payload')) {
     const sentence = `The offered load limits the link: the bus has ${formatPercent(spare)} of its cycles to spare.`;
     return { kind: 'load', sentence };
   }
   const downShare = (counters.recoveryCycles ?? 0) / total;
   if (downShare > Math.max(SPARE_SHARE, share('idleUserClock'), share('idleNoCredit') - downShare)) {
-    const kind = counters.faultsInjected ? 'faults' : 'sinkFifo';
-    return {
-      kind,
-      sentence: `Lost sync limits the link: it is out of frame in ${formatPercent(downShare)} of cycles.`,
-    };
+    const sentence = `Lost sync limits the link: it is out of frame in ${formatPercent(downShare)} of cycles.`;
+    return { kind: counters.faultsInjected ? 'faults' : 'sinkFifo', sentence };
   }
-  if (lacksCredit) {
-    const idle = `the bus is idle for want of credit in ${percent('idleNoCredit')} of cycles`;
-    if (isQueued && config.faults.some(({ fault }) => fault.kind === 'stall')) {
-      return { kind: 'faults', sentence: `Stalled channels limit the link: ${idle}.` };
-    }
-    return counters.almostFulls
-      ? { kind: 'sinkFifo', sentence: `The Sink's user side limits the link: its FIFO fills, and ${idle}.` }
-      : {
-          kind: 'credit',
-          sentence: `Credits limit the link: ${idle}. Raise maxBurst1 and maxBurst2, or shorten the calendar.`,
-        };
-  }
+  if (lacksCredit) return creditLimit(tally, config, percent('idleNoCredit')) ?? drainLimit;
   if (share('idleUserClock') > notable) {
     const sentence = `The user clock limits the link: the bus waits for the ${config.source.width}-bit FIFO interface in ${percent('idleUserClock')} of cycles.`;
     return { kind: 'userClock', sentence };

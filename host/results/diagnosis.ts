@@ -1,9 +1,9 @@
 // Why a link fails, in terms of the settings to change.
-import { FIFO_LOCATIONS } from '../../assembly/abi/limits.js';
+import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { frameSymbols } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
-import { largestOpenPiece } from '../scenario/resolve/cores.js';
+import { highestSourceNegate, sinkKeepsUp } from '../scenario/resolve/margins.js';
 import { counted } from '../text/format.js';
 import { whyNotAligned } from './alignment.js';
 import { whyPortWaits } from './port-diagnosis.js';
@@ -42,8 +42,7 @@ function stuckReason(config: LinkConfig, pair: Pair): string {
   if (waitingPort) return waitingPort;
   if (levels.receiveQueues > 0) return 'a stalled channel does not drain its receive queue';
   if (sourceAlmostFull) {
-    const highest = FIFO_LOCATIONS - largestOpenPiece(source.burstLen);
-    return `the Source FIFO is deadlocked: TREADY stays low while ${counted(levels.sourceFifo, 'location')} wait for the rest of their burst; lower source.afThresNegate to ${highest} or less, or shorten source.burstLen`;
+    return `the Source FIFO is deadlocked: TREADY stays low while ${counted(levels.sourceFifo, 'location')} wait for the rest of their burst; lower source.afThresAssert and source.afThresNegate to ${highestSourceNegate(config)} or less, or shorten source.burstLen`;
   }
   const unlisted = Array.from({ length: config.channels }, (_, channel) => channel).filter(
     (channel) => !source.calendar.includes(channel),
@@ -63,9 +62,48 @@ export function whyNoProgress(config: LinkConfig, pair: Pair): string {
   return `the link makes no progress, as ${stuckReason(config, pair)}`;
 }
 
-export function describeHarm(pair: Pair, channel: number): string {
-  const { unexplainedHarm, overflows } = pair.counters();
-  const harm = `no injected fault explains the harm to ${counted(unexplainedHarm, 'packet')}, first on channel ${channel}`;
-  if (overflows === 0) return harm;
-  return `${harm}. The Sink FIFO overflowed: more was under way when the Sink said stop than it had room for. Raise sink.queueBytes or source.afThresAssert, or lower source.maxBurst1`;
+/** Why the Sink FIFO filled up, and what to change. */
+function whyAlmostFull(config: LinkConfig, pair: Pair): string {
+  const { source, sink, queues, channels } = config;
+  if (source.calendar.join() !== sink.calendar.join())
+    return 'the two calendars differ, so credit goes to the wrong channels';
+  const burstBytes = source.burstLen * CREDIT_BYTES;
+  const peaks = Array.from({ length: channels }, (_, channel) => pair.channelCounters(channel).queuePeak);
+  const full =
+    queues.drain || config.faults.length > 0
+      ? peaks.findIndex((peak) => peak + burstBytes > queues.capacity)
+      : -1;
+  if (full >= 0) {
+    return `the receive queue of channel ${full} was full, with more under way than it had room for above its high watermark. Raise sink.queueBytes or source.afThresAssert, or lower source.maxBurst1`;
+  }
+  if (!sinkKeepsUp(config)) {
+    return "the Sink's user side reads more slowly than the Source's writes. Raise sink.userClock or sink.width";
+  }
+  return sink.readMode === 'fullBurst'
+    ? `it holds each burst of up to ${counted(source.burstLen, 'credit')} until its end. Set sink.readMode to partialBurst, or lower source.burstLen or sink.afThresAssert`
+    : 'the Source sends from its own FIFO faster than the user side reads. Raise link.userClock or source.afThresAssert, or lower sink.afThresAssert';
+}
+
+function describeSpills(config: LinkConfig, pair: Pair): string {
+  const reason = whyAlmostFull(config, pair);
+  const mode = config.sink.fifoAFMode;
+  if (mode === 0) {
+    return `With sink.fifoAFMode 0 the Sink goes out of frame when its FIFO is almost full, and loses what is under way; mode 1 says satisfied instead. The FIFO filled because ${reason}`;
+  }
+  const ignored =
+    mode === 1
+      ? ''
+      : `. With sink.fifoAFMode ${mode} the Sink does not say that it is almost full; mode 1 does`;
+  return `The Sink FIFO overflowed because ${reason}${ignored}`;
+}
+
+/** `countsSpills` is false if faults explain what a full Sink FIFO threw away. */
+export function describeHarm(config: LinkConfig, pair: Pair, channel: number, countsSpills: boolean): string {
+  const { otherHarm, spilledPackets, spilledFragments } = pair.findings();
+  const packets = otherHarm + (countsSpills ? spilledPackets : 0);
+  const victims = packets > 0 ? counted(packets, 'packet') : counted(spilledFragments, 'fragment');
+  const harm = `no injected fault explains the harm to ${victims}, first on channel ${channel}`;
+  return countsSpills && spilledPackets + spilledFragments > 0
+    ? `${harm}. ${describeSpills(config, pair)}`
+    : harm;
 }

@@ -59,7 +59,7 @@ function pick<Name extends keyof Counters>(
   return Object.fromEntries(names.map((name) => [name, counters[name] ?? 0])) as Record<Name, number>;
 }
 
-function errorCounts({ counters }: Tally, packetsCorrupt: number, nsPerCycle: number): ErrorCounts {
+function errorCounts({ counters, sums }: Tally, packetsCorrupt: number, nsPerCycle: number): ErrorCounts {
   const { resyncs = 0, recoveryCycles = 0, longestRecovery = 0 } = counters;
   return {
     ...pick(counters, 'faultsInjected', 'bitErrors', 'statusBitErrors', 'dip4Errors', 'dip2Errors'),
@@ -68,8 +68,9 @@ function errorCounts({ counters }: Tally, packetsCorrupt: number, nsPerCycle: nu
       ...pick(counters, 'sopSpacing', 'eopWithoutData', 'payloadWithoutData'),
       ...pick(counters, 'dip4Idle', 'reservedWord', 'nonZeroAddress'),
     },
-    slippedPastDip4: packetsCorrupt,
-    ...pick(counters, 'duplicates', 'reordered', 'misrouted', 'strays', 'unexplainedHarm'),
+    slippedPastDip4: packetsCorrupt - sums.corruptWithoutBitErrors,
+    ...pick(counters, 'duplicates', 'reordered', 'misrouted', 'strays'),
+    unexplainedHarm: (counters.unexplainedHarm ?? 0) - sums.spilledFragments,
     ...pick(counters, 'sourceSyncLosses', 'sinkSyncLosses', 'resyncs'),
     meanRecoveryNs: resyncs === 0 ? null : (recoveryCycles / resyncs) * nsPerCycle,
     longestRecoveryNs: resyncs === 0 ? null : longestRecovery * nsPerCycle,
@@ -131,18 +132,33 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
   const latency = latencyOf(all, nsPerCycle);
   const expectations = checkExpectations(scenario, { totals, rates, latency });
   const missed = expectations.flatMap(({ key, limit, actual, met }): Failure[] =>
-    met ? [] : [{ kind: 'expectation', message: `expect.${key} is ${limit}, and the run gave ${actual}` }],
+    met
+      ? []
+      : [
+          {
+            kind: 'expectation',
+            message: `expect.${key} is ${limit}, and the run ${key === 'maxHeldBack' ? `dropped ${actual} of the packets offered` : `gave ${actual}`}`,
+          },
+        ],
   );
   const failureCount = sums.failures + missed.length;
   const wordsPerSecond = ratio(sums.cycles, facts.wallSeconds);
+  const interrupted = facts.interrupted === true || sums.interruptedJobs > 0;
+  const blindShare = counters.faultsInjected
+    ? Math.min(1, ratio(sums.blindPackets, sums.watchedPackets))
+    : null;
   return {
     version: 1,
     verdict: failureCount === 0 ? 'pass' : 'fail',
-    interrupted: facts.interrupted === true || sums.interruptedJobs > 0,
+    interrupted,
     digest: tally.digest,
     failures: [...tally.failures, ...missed],
     failureCount,
-    warnings: [...(facts.warnings ?? []), ...findCaveats(totals)],
+    warnings: [
+      ...(facts.warnings ?? []),
+      ...findCaveats(scenario, tally, { totals, blindShare, interrupted }),
+    ],
+    blindShare,
     expectations,
     totals,
     rates,

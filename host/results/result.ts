@@ -69,7 +69,17 @@ export interface CycleBudget {
 export type LevelSeries = { intervalCycles: number } & Record<keyof Levels, number[]>;
 
 export interface Bottleneck {
-  kind: 'load' | 'bus' | 'userClock' | 'credit' | 'drain' | 'ports' | 'sinkFifo' | 'faults' | 'none';
+  kind:
+    | 'load'
+    | 'bus'
+    | 'userClock'
+    | 'credit'
+    | 'drain'
+    | 'watermark'
+    | 'ports'
+    | 'sinkFifo'
+    | 'faults'
+    | 'none';
   sentence: string;
 }
 
@@ -156,6 +166,8 @@ export interface RunResult {
   failureCount: number;
   /** All that qualifies the verdict. */
   warnings: Warning[];
+  /** The share of packets whose harm a fault would have excused, from 0 to 1. Null if no fault was injected. */
+  blindShare: number | null;
   expectations: Expectation[];
   /** `pairs` are those that ran, and `seconds` is their mean time from link-up to the last byte. */
   totals: PacketTotals & {

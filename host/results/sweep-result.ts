@@ -28,7 +28,17 @@ export interface Overload {
 }
 
 type Figures =
-  'verdict' | 'digest' | 'totals' | 'rates' | 'latency' | 'fairness' | 'budget' | 'bottleneck' | 'errors';
+  | 'verdict'
+  | 'warnings'
+  | 'blindShare'
+  | 'digest'
+  | 'totals'
+  | 'rates'
+  | 'latency'
+  | 'fairness'
+  | 'budget'
+  | 'bottleneck'
+  | 'errors';
 
 /** After a search, the figures are those at `search.value`. */
 export interface SweepPoint extends Pick<RunResult, Figures> {

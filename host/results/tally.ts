@@ -24,6 +24,22 @@ export interface Sums {
   /** Of the jobs that ask for a rate; the others count in `saturatedJobs`. */
   requestedBytes: number;
   saturatedJobs: number;
+  /** Packets whose harm was excused, or would have been. */
+  blindPackets: number;
+  /** Those sent by jobs that counted `blindPackets`. The first release did not. */
+  watchedPackets: number;
+  /** Harmed by an overflow while the link worked off a backlog that a fault had left. */
+  backlogPackets: number;
+  /** The part of `unexplainedHarm` that is fragments of packets which it counts already. */
+  spilledFragments: number;
+  corruptWithoutBitErrors: number;
+  /** Jobs that needed a control run and had none. */
+  uncontrolledJobs: number;
+  /** Jobs that kept a drain busy; and those whose receive queues said satisfied, but ran dry. */
+  drainBoundJobs: number;
+  dryJobs: number;
+  /** In the send queues when the traffic ended, beyond what a link that keeps up has there. */
+  waitingBytes: number;
 }
 
 export interface Tally {
@@ -39,6 +55,8 @@ export interface Tally {
   failures: Failure[];
   alignment?: AlignmentTally;
   ports?: PortTally[];
+  /** The latest cycle at which a job's traffic, and with it its faults, ended. */
+  trafficEnd?: number;
 }
 
 export const DIGEST_DIGITS = 32;
@@ -56,6 +74,15 @@ export function emptyTally(): Tally {
       trafficCycles: 0,
       requestedBytes: 0,
       saturatedJobs: 0,
+      blindPackets: 0,
+      watchedPackets: 0,
+      backlogPackets: 0,
+      spilledFragments: 0,
+      corruptWithoutBitErrors: 0,
+      uncontrolledJobs: 0,
+      drainBoundJobs: 0,
+      dryJobs: 0,
+      waitingBytes: 0,
     },
     counters: {},
     budget: {
@@ -116,6 +143,7 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
   const [longer, shorter] = a.channels.length < b.channels.length ? [b, a] : [a, b];
   const longestRecovery = Math.max(a.counters.longestRecovery ?? 0, b.counters.longestRecovery ?? 0);
   const alignment = mergeAlignments(a.alignment, b.alignment);
+  const trafficEnd = Math.max(a.trafficEnd ?? 0, b.trafficEnd ?? 0);
   return {
     digest: digest.toString(16).padStart(DIGEST_DIGITS, '0'),
     sums: add(a.sums, b.sums),
@@ -129,5 +157,6 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     failures: [...a.failures, ...b.failures].sort(byPlace).slice(0, KEPT_FAILURES),
     ...(alignment && { alignment }),
     ...((a.ports ?? b.ports) && { ports: mergePorts(a.ports, b.ports) }),
+    ...(trafficEnd > 0 && { trafficEnd }),
   };
 }

@@ -11,6 +11,12 @@ const IS_CAVEAT = {
   noTraffic: true,
   overrun: true,
   underrun: true,
+  blind: true,
+  outOfFrame: true,
+  backlog: true,
+  lateFault: true,
+  noControlRun: true,
+  shortEpoch: true,
 } as const;
 
 export interface Warning {

@@ -1,6 +1,8 @@
 // Cuts a soak into jobs. Job `i` is epoch `i / pairs` of pair `i % pairs`, so all pairs advance together.
+
 import { InputError } from '../errors.js';
 import { createJob, type Job } from '../jobs/job.js';
+import type { Tally } from '../results/tally.js';
 import { distinctPairs } from '../scenario/overrides.js';
 import { parseScenario } from '../scenario/parse.js';
 import { meanSize } from '../scenario/quantities/sizes.js';
@@ -10,6 +12,7 @@ import { busRate, resolvePair, trafficLimit } from '../scenario/resolve/resolve.
 import type { Scenario } from '../scenario/schema/schema.js';
 import { SettingError } from '../scenario/setting-error.js';
 import { formatNs } from '../text/format.js';
+import { effectsBeyond, isStillFilling, type SlowEffect } from './slow-effects.js';
 
 const DEFAULT_EPOCH = '1s';
 const MAX_EPOCHS = 2 ** 32;
@@ -42,6 +45,10 @@ export class Plan {
   readonly epoch: EpochLength;
   /** Infinity if the soak is endless. */
   readonly jobs: number;
+  /** What the scenario asks for that takes longer than an epoch. */
+  private readonly untested: SlowEffect[];
+  /** About as long as a whole epoch's traffic, in cycles. */
+  private readonly cycles: number;
   /** For each pair, in the epoch's unit. */
   private readonly total: number;
 
@@ -63,7 +70,9 @@ export class Plan {
       throw new InputError(`epoch: ${epoch} is too short; a pair can have at most ${MAX_EPOCHS} epochs`);
     }
     this.jobs = epochs * scenario.pairs;
+    this.cycles = cycles;
     if (epochs > 1) this.checkFaultTimes(cycles);
+    this.untested = epochs > 1 ? effectsBeyond(cycles, scenario) : [];
   }
 
   job(pair: number, epoch: number): Job {
@@ -74,6 +83,28 @@ export class Plan {
 
   jobAt(index: number): Job {
     return this.job(index % this.scenario.pairs, Math.floor(index / this.scenario.pairs));
+  }
+
+  /** Refuses epochs so short that they could pass a link which one long run would fail. */
+  requireLongEpochs(): void {
+    const risky = this.untested.find(({ isRisky }) => isRisky);
+    if (risky) throw new InputError(`epoch: too short, as ${this.describe(risky)}`);
+  }
+
+  /** What the epochs were too short to test, by the scenario or by their tally. */
+  shortfall({ levels }: Tally): string | undefined {
+    if (this.untested[0]) return this.describe(this.untested[0]);
+    if (this.jobs === this.scenario.pairs || !isStillFilling(levels, this.cycles)) return undefined;
+    return 'the queues were still filling at the end of each epoch, so one long run may drop or harm packets; lengthen the epoch';
+  }
+
+  private describe(effect: SlowEffect): string {
+    const nsPerCycle = 1e9 / busRate(this.scenario);
+    const neededNs = Math.min(effect.cycles, (this.total * this.cycles) / this.epoch.count) * nsPerCycle;
+    const [unit, ns] = neededNs >= 1e6 ? ['ms', 1e6] : ['us', 1e3];
+    // The margin keeps a time that was given in these units from being rounded up.
+    const needed = `${Math.ceil(neededNs / ns - 1e-6)}${unit}`;
+    return `${effect.what} takes ${formatNs(effect.cycles * nsPerCycle)}, and each epoch starts again from reset after ${formatNs(this.cycles * nsPerCycle)}; --epoch ${needed} would test it`;
   }
 
   /** Each epoch starts its clock anew. A fault set for later would never come, and the pass would mean nothing. */

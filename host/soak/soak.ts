@@ -16,7 +16,7 @@ import type { ScenarioOptions } from '../scenario/settings.js';
 import { Epochs } from './epochs.js';
 import { saveEvidence } from './evidence.js';
 import { Plan } from './plan.js';
-import { SoakState } from './state.js';
+import { hasBegun, SoakState } from './state.js';
 
 export interface SoakOptions extends ExecutorChoice {
   /** The folder that keeps progress. The same soak resumes from it. */
@@ -78,6 +78,8 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
   for (const warning of scenarioWarnings(scenario)) warnings.add('setting', warning);
   const plan = new Plan(scenario, wallTime !== undefined, options.epoch);
   if (options.state === '') throw new InputError('state: the name of a folder is needed');
+  // A soak that is under way keeps its epoch, and gets a warning instead.
+  if (!hasBegun(options.state)) plan.requireLongEpochs();
   const state = new SoakState();
   if (options.state !== undefined) await state.open(options.state, plan, warnings.of('soak'));
   try {
@@ -92,6 +94,8 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
     };
     const epochs = new Epochs(plan, state, { ...options, wallSeconds, onFailure });
     const workers = await finish(epochs, options);
+    const shortfall = plan.shortfall(state.tally);
+    if (shortfall) warnings.add('shortEpoch', shortfall);
     const [first] = state.tally.failures;
     return {
       ...measure(plan.scenario, state.tally, {

@@ -25,6 +25,10 @@ function makeFolder(path: string): void {
   }
 }
 
+const journalIn = (folder: string): string => join(folder, 'journal');
+
+export const hasBegun = (folder?: string): boolean => folder !== undefined && existsSync(journalIn(folder));
+
 /** What a soak has finished: in memory, and in a folder if it has one. */
 export class SoakState {
   readonly done = new Ranges();
@@ -39,7 +43,7 @@ export class SoakState {
     try {
       makeFolder(folder);
       lock = new Lock(folder);
-      const journal = new Journal(join(folder, 'journal'));
+      const journal = new Journal(journalIn(folder));
       const header = await this.load(journal, plan, onWarning);
       this.store = { lock, journal, header: header ?? headerOf(plan) };
       if (!header || !journal.isSound) this.compact();

@@ -30,6 +30,8 @@ function pointOf(settings: Settings, { result, ...found }: Outcome): SweepPoint 
     settings,
     verdict,
     reason: failures[0]?.message ?? null,
+    warnings: result.warnings,
+    blindShare: result.blindShare,
     ...found,
     ceilingGbps: scenarioCeilingGbps(result.scenario),
     queuePeakBytes: Math.max(0, ...result.channels.map((channel) => channel.queuePeakBytes)),

@@ -1,7 +1,9 @@
 // Finds where a run stops passing, by halving. It takes for granted that this happens only once along the values.
+
 import type { RunResult } from '../results/result.js';
 import type { SearchResult, Trial } from '../results/sweep-result.js';
 import type { Values } from '../scenario/quantities/range.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 
 export interface Found {
   search: SearchResult;
@@ -12,6 +14,11 @@ export interface Found {
 export function trialOf(value: unknown, { verdict, failures, rates, latency }: RunResult): Trial {
   const reason = failures[0]?.message ?? null;
   return { value, verdict, reason, deliveredGbps: rates.deliveredGbps, p99Ns: latency?.p99Ns ?? null };
+}
+
+/** A link that drops what it is offered is past its limit, unless the scenario allows that. */
+export function withSearchLimits(scenario: Scenario): Scenario {
+  return { ...scenario, expect: { ...scenario.expect, maxHeldBack: scenario.expect.maxHeldBack ?? 0 } };
 }
 
 /** The two ends, then the halvings. */

@@ -10,6 +10,7 @@ import { valuesOf } from './axis.js';
 import { type PlanOptions, SweepPlan } from './plan.js';
 import { Points, scenarioAt } from './points.js';
 import { withSuiteLimits } from './rfc2544.js';
+import { withSearchLimits } from './search.js';
 import { SharedExecutor } from './shared-executor.js';
 
 export interface SweepOptions extends PlanOptions, ExecutorChoice {
@@ -80,7 +81,8 @@ export async function sweep(input: ScenarioOptions, options: SweepOptions): Prom
   const plan = new SweepPlan(options);
   // Only the points need be whole: Poisson arrivals may get their load from an axis.
   const given = parseValues(input);
-  const scenario = plan.kind === 'rfc2544' ? withSuiteLimits(given) : given;
+  const scenario =
+    plan.kind === 'rfc2544' ? withSuiteLimits(given) : plan.search ? withSearchLimits(given) : given;
   const jobs = await checkPoints(scenario, plan, options.signal);
   const points = new Points(scenario, plan, options.onWarning);
   const startedAt = performance.now();

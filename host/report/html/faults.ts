@@ -1,7 +1,7 @@
 // What went wrong on purpose, what the cores saw of it, and what it cost.
 
 import type { RunResult } from '../../results/result.js';
-import { formatCount, formatNs } from '../../text/format.js';
+import { formatCount, formatNs, formatPercent } from '../../text/format.js';
 import { type Content, html } from './markup.js';
 import { card, row, table } from './parts.js';
 
@@ -16,12 +16,13 @@ function countCard(title: string, rows: string[][]): Content {
   return card(title, '', content);
 }
 
-export function faultCards({ errors, totals }: RunResult): Content {
+export function faultCards({ errors, totals, blindShare }: RunResult): Content {
   const injected = nonZero({
     'Injected faults': errors.faultsInjected,
     'Bus bit errors': errors.bitErrors,
     'Status bit errors': errors.statusBitErrors,
   });
+  if (typeof blindShare === 'number') injected.push(['Blind share', formatPercent(blindShare)]);
   const seen = nonZero({
     'DIP-4 errors': errors.dip4Errors,
     'DIP-2 errors': errors.dip2Errors,

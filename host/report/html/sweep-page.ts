@@ -14,6 +14,7 @@ import {
   describeSweepSpeed,
   failureLines,
   pointRows,
+  sweepCaveat,
   trialRows,
   verdictSentence,
 } from '../sweep-table.js';
@@ -134,6 +135,7 @@ export function sweepPage(result: SweepResult): Page {
     title: scenario.name ?? titleOf(result),
     subtitle: facts.filter(Boolean).join(': '),
     outcome: result,
+    hasCaveats: sweepCaveat(result) !== undefined,
     sentence: verdictSentence(result),
     reasons: failureLines(result),
     body: [

@@ -7,6 +7,7 @@ import type { Scenario } from '../schema/schema.js';
 import { SettingError } from '../setting-error.js';
 import { resolveSink, resolveSource, userClockWarnings } from './cores.js';
 import { resolveFaults } from './faults.js';
+import { thresholdWarnings } from './margins.js';
 import { alignmentWarnings, resolvePhy } from './phy.js';
 import { resolvePorts } from './ports.js';
 import { sum } from './ratios.js';
@@ -45,7 +46,10 @@ export function scenarioWarnings(scenario: Scenario): string[] {
       ...alignmentWarnings(settings.sink, settings.faults, busRate(scenario)),
     ]),
   );
-  return [...new Set(warnings)];
+  const thresholds = distinctPairs(scenario).flatMap((pair) =>
+    thresholdWarnings(resolvePair(scenario, pair).config),
+  );
+  return [...new Set([...warnings, ...thresholds])];
 }
 
 /** What the kernel needs for one pair. Each pair and epoch has a seed of its own. A pair that `isFed` gets its packets from the caller. */
