@@ -57,7 +57,8 @@ export function referenceModel(): Workload {
 
 export function kernels(): Workload[] {
   const binary = readFileSync(new URL('kernels.wasm', import.meta.url));
-  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary));
+  const memory = new WebAssembly.Memory({ initial: 16, maximum: 256 });
+  const { exports } = new WebAssembly.Instance(new WebAssembly.Module(binary), { env: { memory } });
   const names = {
     pack: 'generate, pack and DIP-4',
     unpack: 'unpack and DIP-4',

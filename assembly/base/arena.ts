@@ -6,6 +6,10 @@ const PAGE_BYTES: usize = 65536;
 const CACHE_LINE: usize = 64;
 const SIZE_CLASSES = 32;
 const TOP = memory.data(4, 4);
+const SMALL_BYTES: usize = 512;
+const SLAB_BYTES: usize = 8192;
+/** The next free byte of the block that small objects come from, and its end. */
+const SLAB = memory.data(8, 4);
 const FREE_LISTS = memory.data(SIZE_CLASSES * 4, 4);
 const MAX_SCRATCH_SPANS = 15;
 /** The start and the end of each span, rising, and then a zero. */
@@ -18,6 +22,19 @@ export class Arena {
   }
 
   static take(bytes: usize): usize {
+    if (bytes > SMALL_BYTES) return Arena.extend(bytes);
+    // Small objects share pages. Scattered among the buffers, each would cost a new link a page fault.
+    const size = (bytes + CACHE_LINE - 1) & ~(CACHE_LINE - 1);
+    if (load<usize>(SLAB) + size >= load<usize>(SLAB, 4)) {
+      store<usize>(SLAB, Arena.extend(SLAB_BYTES));
+      store<usize>(SLAB, load<usize>(SLAB) + SLAB_BYTES, 4);
+    }
+    const start = load<usize>(SLAB);
+    store<usize>(SLAB, start + size);
+    return start;
+  }
+
+  private static extend(bytes: usize): usize {
     const start = Arena.top;
     const end = (start + bytes + CACHE_LINE - 1) & ~(CACHE_LINE - 1);
     const missing = i32((end + READ_AHEAD_BYTES + PAGE_BYTES - 1) / PAGE_BYTES) - memory.size();
@@ -29,7 +46,7 @@ export class Arena {
 
   /** For contents that no later cycle depends on. A copy of the kernel that only looks ahead leaves them out. */
   static takeScratch(bytes: usize): usize {
-    const start = Arena.take(bytes);
+    const start = Arena.extend(bytes);
     let span = 0;
     while (load<usize>(SCRATCH_SPANS + span * 8)) span++;
     if (span < MAX_SCRATCH_SPANS) {

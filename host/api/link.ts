@@ -50,7 +50,10 @@ export class Link {
 
   /** Takes a scenario, in which flags' names such as `channels` may stand at the top. Its traffic is not used. */
   constructor(options: ScenarioOptions = {}) {
-    const { config, rate } = resolvePair(parseScenario(options), 0, 0, true);
+    const scenario = parseValues(options);
+    // Overrides for other pairs are not used, but a mistake in them is still reported.
+    if (scenario.overrides.length > 0) parseScenario(options);
+    const { config, rate } = resolvePair(scenario, 0, 0, true);
     this.#config = { ...config, streams: [] };
     this.channels = config.channels;
     this.rate = rate;

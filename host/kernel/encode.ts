@@ -20,7 +20,9 @@ import type { Observers } from './readings.js';
 type Slots = Record<number, number | boolean | undefined>;
 
 export function encode(slots: Slots, listAt: number, list: readonly number[]): number[] {
-  return [...Array.from({ length: listAt }, (_, slot) => Number(slots[slot] ?? 0)), ...list];
+  const values: number[] = [];
+  for (let slot = 0; slot < listAt; slot++) values.push(Number(slots[slot] ?? 0));
+  return values.concat(list);
 }
 
 function encodeCore(core: CoreConfig, own: Slots): number[] {

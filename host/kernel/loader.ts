@@ -1,34 +1,29 @@
 import { READ_AHEAD_BYTES } from '../../assembly/abi/limits.js';
-import { KERNEL_BASE64 } from './binary.js';
 import type { KernelExports } from './exports.js';
+import { instantiate } from './instance.js';
 
 const PAGE_BYTES = 65536;
+const FIRST_BYTES = 2 ** 20;
 
-let compiled: WebAssembly.Module | undefined;
 let freshImage: Uint8Array | undefined;
 let spare: Kernel | undefined;
-
-function compile(): WebAssembly.Module {
-  const text = atob(KERNEL_BASE64);
-  const bytes = new Uint8Array(text.length);
-  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return new WebAssembly.Module(bytes);
-}
 
 /** One instance of the kernel, with its own memory. */
 export class Kernel {
   readonly call: KernelExports;
+  readonly #isShared: boolean;
   #bytes = new Uint8Array(0);
   #doubles = new Float64Array(0);
 
-  constructor() {
-    compiled ??= compile();
-    this.call = new WebAssembly.Instance(compiled).exports as unknown as KernelExports;
+  /** Growing is slow, so memory starts with room for the bytes that are expected. Untouched pages cost nothing. */
+  constructor(expectedBytes = FIRST_BYTES) {
+    this.call = instantiate(Math.ceil(expectedBytes / PAGE_BYTES));
+    this.#isShared = !(this.call.memory.buffer instanceof ArrayBuffer);
   }
 
   /** A fresh kernel. Reusing one saves a new instance's page faults, which cost more than a short run. */
-  static acquire(): Kernel {
-    const kernel = spare ?? new Kernel();
+  static acquire(expectedBytes: number): Kernel {
+    const kernel = spare ?? new Kernel(expectedBytes);
     freshImage ??= kernel.snapshot();
     if (kernel === spare) kernel.restore(freshImage);
     spare = undefined;
@@ -40,14 +35,14 @@ export class Kernel {
     spare = this;
   }
 
-  /** Views are made once, and again only after memory has grown, which empties the old ones. */
+  /** Views are made once, and again only after memory has grown. */
   get bytes(): Uint8Array<ArrayBuffer> {
-    if (this.#bytes.length === 0) this.#bytes = new Uint8Array(this.call.memory.buffer);
+    if (this.#isStale(this.#bytes)) this.#bytes = new Uint8Array(this.call.memory.buffer);
     return this.#bytes;
   }
 
   get doubles(): Float64Array<ArrayBuffer> {
-    if (this.#doubles.length === 0) this.#doubles = new Float64Array(this.call.memory.buffer);
+    if (this.#isStale(this.#doubles)) this.#doubles = new Float64Array(this.call.memory.buffer);
     return this.#doubles;
   }
 
@@ -78,6 +73,11 @@ export class Kernel {
       from = spans[index + 1] as number;
     }
     this.bytes.set(bytes.subarray(from, end), from);
+  }
+
+  /** Growth empties the views of ordinary memory, and leaves those of shared memory too short. */
+  #isStale(view: Uint8Array | Float64Array): boolean {
+    return view.length === 0 || (this.#isShared && view.buffer !== this.call.memory.buffer);
   }
 
   #resize(inUse: number): void {

@@ -28,6 +28,9 @@ import { STAGE_BYTES, Stage } from './stage.js';
 const COUNTERS = namesOf<keyof Counters>(Counter);
 const CHANNEL_COUNTERS = namesOf<keyof ChannelCounters>(ChannelCounter);
 const FINDINGS = namesOf<keyof Findings>(Finding);
+/** About what a kernel needs for a hop, and for a channel's histogram and queued packets. */
+const HOP_BYTES = 2 ** 21;
+const CHANNEL_BYTES = 2 ** 15;
 const UNTIL = { target: Until.Target, inFrame: Until.InFrame, drained: Until.Drained };
 
 /** Good for a pair with the same config and observers, in the same build. */
@@ -43,8 +46,8 @@ export interface PairSnapshot {
 export class Pair {
   readonly phy: Phy | undefined;
   readonly ports: Ports;
-  readonly #kernel = Kernel.acquire();
-  readonly #call = this.#kernel.call;
+  readonly #kernel: Kernel;
+  readonly #call: Kernel['call'];
   readonly #observers: Observers;
   readonly #onPackets: Observers['onPackets'];
   readonly #stage: Stage;
@@ -55,7 +58,10 @@ export class Pair {
   #isTracing = true;
 
   constructor(config: LinkConfig, observers: Observers = {}) {
-    const kernel = this.#kernel;
+    const hops = config.topology === 'loopback' ? 2 : 1;
+    const kernel = Kernel.acquire(hops * HOP_BYTES + config.channels * CHANNEL_BYTES);
+    this.#kernel = kernel;
+    this.#call = kernel.call;
     const link = kernel.store(encodeLink(config, observers));
     this.#pair = this.#call.pairCreate(
       link,
