@@ -4,6 +4,7 @@ import { InputError } from '../errors.js';
 import type { Job } from '../jobs/job.js';
 import { runJob } from '../jobs/run-job.js';
 import type { Tally } from '../results/tally.js';
+import { threadsThatFit } from './address-space.js';
 
 export const MAX_WORKERS = 256;
 
@@ -30,13 +31,13 @@ export interface Executor {
 export const inlineExecutor: Executor = { slots: 1, execute: runJob, close: async () => {} };
 
 /** The threads to use for so many jobs: `workers`, or by default one for each core. */
-export function threadCount(workers: number | undefined, jobs: number): number {
+export function threadCount(workers: number | undefined, jobs: number, most = threadsThatFit()): number {
   if (workers !== undefined && !(Number.isInteger(workers) && workers >= 1 && workers <= MAX_WORKERS)) {
     throw new InputError(
       `workers: ${workers} is not valid; allowed: a whole number from 1 to ${MAX_WORKERS}`,
     );
   }
-  return Math.max(1, Math.min(workers ?? availableParallelism(), jobs));
+  return Math.max(1, Math.min(workers ?? availableParallelism(), jobs, most));
 }
 
 /**

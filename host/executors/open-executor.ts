@@ -23,7 +23,7 @@ export async function openExecutor(
   jobs: number,
 ): Promise<Executor> {
   if (queue !== undefined) {
-    const slots = threadCount(workers ?? QUEUE_SLOTS, jobs);
+    const slots = threadCount(workers ?? QUEUE_SLOTS, jobs, Infinity);
     const { QueueExecutor } = await import('./queue-executor.js');
     return QueueExecutor.open(queue, slots, onWarning);
   }

@@ -2,6 +2,7 @@ import { Piscina } from 'piscina';
 import type { Job } from '../jobs/job.js';
 import { builtFile } from '../package.js';
 import type { Tally } from '../results/tally.js';
+import { threadLimits } from './address-space.js';
 import type { ExecuteOptions, Executor } from './executor.js';
 import { JobSignals } from './job-signals.js';
 import { type Reply, unwrap } from './reply.js';
@@ -26,6 +27,7 @@ export class ThreadExecutor implements Executor {
       minThreads: slots,
       maxThreads: slots,
       recordTiming: false,
+      resourceLimits: threadLimits,
     });
   }
 

@@ -1,4 +1,5 @@
 import { Worker } from 'node:worker_threads';
+import { threadLimits } from '../executors/address-space.js';
 import { JobSignals } from '../executors/job-signals.js';
 import { type Reply, unwrap } from '../executors/reply.js';
 import { builtFile } from '../package.js';
@@ -26,7 +27,7 @@ export class ThreadShard implements Shard {
     private readonly signal?: AbortSignal,
   ) {
     const workerData: ShardStart = { plan, signals: this.signals.buffer };
-    this.worker = new Worker(builtFile('workers/replay.js'), { workerData });
+    this.worker = new Worker(builtFile('workers/replay.js'), { workerData, resourceLimits: threadLimits });
     this.worker.on('message', (reply: Reply<unknown>) => this.waiting.shift()?.(reply));
     this.worker.on('error', (error) => {
       this.failure = { error };
