@@ -1,5 +1,6 @@
 // Replaces the command and the workers with bundles. Loading their 180 modules one by one would double start-up.
-import { copyFileSync } from 'node:fs';
+// Also makes the one module that a web page can import as it is.
+import { copyFileSync, readFileSync } from 'node:fs';
 import { build } from 'rolldown';
 
 const ENTRIES = ['host/cli/main', 'workers/thread', 'workers/replay'];
@@ -12,3 +13,15 @@ await build({
   output: { dir: 'dist', chunkFileNames: 'bundle/[name]-[hash].js' },
 });
 copyFileSync('node_modules/zod/LICENSE', 'dist/bundle/zod.LICENSE');
+
+await build({
+  input: 'dist/host/index.js',
+  platform: 'browser',
+  output: {
+    file: 'dist/browser/spi42.js',
+    minify: true,
+    keepNames: true,
+    // The file travels alone, so it carries its licences.
+    postBanner: `/*!\n${readFileSync('LICENSE', 'utf8')}\nIt includes zod:\n\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/`,
+  },
+});

@@ -26,3 +26,14 @@ export function scratchFolder() {
     return join(folder, name);
   };
 }
+
+/** Calls `use` with a new page of the system's Chromium, and closes the browser afterwards. */
+export async function inChromium(use, pageOptions = {}) {
+  const { chromium } = await import('playwright-core');
+  const browser = await chromium.launch({ executablePath: tool('sh', ['-c', 'command -v chromium']).trim() });
+  try {
+    await use(await browser.newPage(pageOptions));
+  } finally {
+    await browser.close();
+  }
+}

@@ -152,7 +152,8 @@ export class Pair {
     if (!this.scheduler.isAtRest || !this.reader.isAtRest) return now;
     // Within two polls the statuses, and the almost-full flag, have followed the last change of a level.
     if (now - this.queues.restsFrom <= 2 * this.pollCycles) return now;
-    return min(min(this.lookahead.faultlessUntil(now), this.injector.nextReleaseAt), generator.nextArrivalAt);
+    const arrivalAt = min(generator.nextArrivalAt, sourcePorts.nextArrivalAt);
+    return min(min(this.lookahead.faultlessUntil(now), this.injector.nextReleaseAt), arrivalAt);
   }
 
   @inline private isMet(until: Until): bool {

@@ -270,7 +270,7 @@ export class Pair {
     return this.#bound(Reading.RestsUntil);
   }
 
-  /** No send queue gains room in a cycle before this one. */
+  /** No channel gains room for a packet in a cycle before this one. */
   nextPickAt(): number {
     return this.#bound(Reading.NextPickAt);
   }

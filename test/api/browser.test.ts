@@ -1,6 +1,5 @@
-import { chromium } from 'playwright-core';
 import { expect, test } from 'vitest';
-import { lacks, tool } from '../tools.js';
+import { inChromium, lacks } from '../tools.js';
 
 const ORIGIN = 'http://localhost';
 const PAGE = `<script type="importmap">{"imports": {"zod": "/node_modules/zod/index.js"}}</script>
@@ -13,9 +12,7 @@ const PAGE = `<script type="importmap">{"imports": {"zod": "/node_modules/zod/in
 </script>`;
 
 test.skipIf(lacks('chromium'))('a link runs in a browser', async () => {
-  const browser = await chromium.launch({ executablePath: tool('sh', ['-c', 'command -v chromium']).trim() });
-  try {
-    const page = await browser.newPage();
+  await inChromium(async (page) => {
     // Every request is answered from the checkout, so no socket is opened.
     await page.route('**', (route) => {
       const { pathname } = new URL(route.request().url());
@@ -25,7 +22,5 @@ test.skipIf(lacks('chromium'))('a link runs in a browser', async () => {
     });
     await page.goto(ORIGIN);
     expect(await page.title()).toBe('2:1,2,3');
-  } finally {
-    await browser.close();
-  }
+  });
 });

@@ -57,14 +57,29 @@ const options = record({
     2,
   ),
   laneDriftPs: oneOf(0, 300, 900),
-}).map(({ laneDriftPs, faults, ...rest }) => ({
+  sourcePorts: oneOf(
+    undefined,
+    undefined,
+    [{ channels: 0, rate: '9Gbps', overhead: 20 }],
+    [{ channels: 0, rate: '1Gbps' }],
+  ),
+  sinkPorts: oneOf(
+    undefined,
+    undefined,
+    [{ channels: 0, rate: '1Gbps', overhead: 20 }],
+    [{ channels: 0, rate: '15Gbps', startBytes: 64 }],
+  ),
+}).map(({ laneDriftPs, sourcePorts, sinkPorts, faults, ...rest }) => ({
   ...rest,
+  drain: sinkPorts && rest.channels === 1 ? 'unlimited' : rest.drain,
+  source: { ...rest.source, ports: sourcePorts },
+  sink: { ...rest.sink, ports: sinkPorts, ...(sinkPorts && { queueBytes: undefined }) },
   faults: rest.sink.alignment ? { ...faults, laneDriftPs, laneDriftPeriod: '30us' } : faults,
 }));
 const action = fc.oneof(
   {
     weight: 4,
-    arbitrary: record({ fill: between(0, 2), length: oneOf(1, 64, 200, 1500), count: oneOf(1, 3, 40) }),
+    arbitrary: record({ fill: between(0, 2), length: oneOf(1, 64, 200, 1500, 6000), count: oneOf(1, 3, 40) }),
   },
   { weight: 2, arbitrary: record({ pause: between(0, 2), paused: oneOf(true, true, false) }) },
   record({ fault }),
@@ -105,6 +120,29 @@ function diary(settings, steps, nextVisit) {
   return seen;
 }
 
+/** Noise leaves a fragment in the second Source of a loopback that is otherwise empty. */
+const stuck = { fault: { kind: 'stuckLane', duration: '2000 cycles' } };
+const OPEN_PIECE = [
+  {
+    seed: 888,
+    channels: 3,
+    width: 64,
+    userClock: '60MHz',
+    dataMaxT: 300,
+    ber: 0.001,
+    link: { topology: 'loopback' },
+    source: { sendQueueBytes: 200, burstMode: 0, burstLen: 2 },
+    sink: { afThresAssert: 470, queueBytes: 3000 },
+  },
+  [
+    { action: { fault: { kind: 'bitError', bus: 'status' } }, wait: 9000 },
+    { action: stuck, wait: 9000 },
+    { action: { fault: { kind: 'bitError' } }, wait: 1 },
+    { action: { fill: 1, length: 200, count: 3 }, wait: 6000 },
+    { action: stuck, wait: 4000 },
+  ],
+];
+
 const runs = runOptions(50);
 
 test('a caller that sleeps sees each thing in the same cycle as one that never does', {
@@ -120,7 +158,7 @@ test('a caller that sleeps sees each thing in the same cycle as one that never d
     expect(asking({ events: true })).toMatchObject({ events, room });
     expect(asking({})).toMatchObject({ room });
   });
-  fc.assert(property, runs);
+  fc.assert(property, { ...runs, examples: [OPEN_PIECE] });
 });
 
 function up(settings = {}) {
@@ -158,16 +196,18 @@ function blocked(settings) {
 }
 const refused = { room: [{ channel: 0, length: 1000 }] };
 
-test.each([{}, { sink: { queueBytes: 1024 } }, { drain: '50%' }])(
-  'a blocked link sleeps until it is resumed: %j',
-  (settings) => {
-    const link = blocked(settings);
-    expect([link.nextEventAt, link.nextWakeAt(refused)]).toEqual([Infinity, Infinity]);
-    link.resume(0);
-    while (!link.canSend(0, 1000)) link.advanceTo(link.nextWakeAt(refused));
-    expect(link.nextWakeAt(refused)).toBe(link.now);
-  },
-);
+test.each([
+  {},
+  { sink: { queueBytes: 1024 } },
+  { drain: '50%' },
+  { sink: { ports: [{ channels: 0, rate: '1Gbps' }] } },
+])('a blocked link sleeps until it is resumed: %j', (settings) => {
+  const link = blocked(settings);
+  expect([link.nextEventAt, link.nextWakeAt(refused)]).toEqual([Infinity, Infinity]);
+  link.resume(0);
+  while (!link.canSend(0, 1000)) link.advanceTo(link.nextWakeAt(refused));
+  expect(link.nextWakeAt(refused)).toBe(link.now);
+});
 
 test('a blocked loopback costs a few wake-ups', () => {
   expect(wakeUps(blocked({ link: { topology: 'loopback' } }), MILLISECOND)).toBeLessThan(5);
