@@ -54,7 +54,7 @@ export async function parseFlagValue(text: string, flag: string): Promise<unknow
 export async function scenarioFromFlags(
   source: string | undefined,
   options: object,
-  { inputs = {}, outputs = {} }: { inputs?: FileUses; outputs?: FileUses } = {},
+  { inputs = {}, outputs = {}, isBase }: { inputs?: FileUses; outputs?: FileUses; isBase?: boolean } = {},
 ): Promise<Scenario> {
   requireSeparateFiles({ 'the scenario': source, ...inputs }, outputs);
   const values = options as { set?: string[] } & Record<string, string | undefined>;
@@ -73,12 +73,14 @@ export async function scenarioFromFlags(
   const settings = new Map<string, unknown>();
   for (const { flag, name, text } of given) settings.set(name, await parseFlagValue(text, flag));
 
-  const { loadScenario } = await import('../loading/load-scenario.js');
+  const { loadBase, loadScenario } = await import('../loading/load-scenario.js');
   const { formatPath, SettingError, settingPath } = await import('../scenario/index.js');
   const onCalendar = (path: string): void => requireSeparateFiles({ 'the calendar': path }, outputs);
-  return loadScenario(source, Object.fromEntries(settings), onCalendar).catch((error) => {
-    if (!(error instanceof SettingError)) throw error;
-    const culprit = given.findLast(({ name }) => formatPath(settingPath(name)) === formatPath(error.path));
-    throw culprit && culprit.flag !== '--set' ? new InputError(`${culprit.flag}: ${error.problem}`) : error;
-  });
+  return (isBase ? loadBase : loadScenario)(source, Object.fromEntries(settings), onCalendar).catch(
+    (error) => {
+      if (!(error instanceof SettingError)) throw error;
+      const culprit = given.findLast(({ name }) => formatPath(settingPath(name)) === formatPath(error.path));
+      throw culprit && culprit.flag !== '--set' ? new InputError(`${culprit.flag}: ${error.problem}`) : error;
+    },
+  );
 }

@@ -51,15 +51,11 @@ async function inlineCalendars(
   }
 }
 
-/**
- * Reads a scenario from a YAML or JSON file, standard input (`-`) or a preset's name, and applies `settings`.
- * Without a source it starts from the defaults. The result names no file, so it can be stored and sent.
- * `onCalendar` is told of each calendar file before it is read.
- */
-export async function loadScenario(
-  source?: string,
-  settings: Settings = {},
-  onCalendar?: (file: string) => void,
+async function load(
+  source: string | undefined,
+  settings: Settings,
+  onCalendar: ((file: string) => void) | undefined,
+  check: (scenario: Scenario) => Scenario,
 ): Promise<Scenario> {
   const names = Object.keys(settings).filter((name) => settings[name] !== undefined);
   const changed = names.map(settingPath);
@@ -70,7 +66,7 @@ export async function loadScenario(
   try {
     const scenario = parseValues(file ? file.data : (findPreset(source ?? '') ?? {}), settings);
     await inlineCalendars(scenario, (path) => (isChanged(path) ? '.' : folder), onCalendar);
-    return parseScenario(scenario);
+    return check(scenario);
   } catch (error) {
     if (!(error instanceof SettingError) || source === undefined || isChanged(error.path)) throw error;
     const line = file?.lineOf(error.path);
@@ -78,9 +74,31 @@ export async function loadScenario(
   }
 }
 
-/** Applies `settings`, which may name calendar files, and checks the outcome. */
-export async function changeScenario(base: Scenario, settings: Settings): Promise<Scenario> {
+/**
+ * Reads a scenario from a YAML or JSON file, standard input (`-`) or a preset's name, and applies `settings`.
+ * Without a source it starts from the defaults. The result names no file, so it can be stored and sent.
+ * `onCalendar` is told of each calendar file before it is read.
+ */
+export function loadScenario(
+  source?: string,
+  settings: Settings = {},
+  onCalendar?: (file: string) => void,
+): Promise<Scenario> {
+  return load(source, settings, onCalendar, parseScenario);
+}
+
+/** The same for a scenario that is yet to be changed, so its values need not suit each other. */
+export function loadBase(
+  source?: string,
+  settings: Settings = {},
+  onCalendar?: (file: string) => void,
+): Promise<Scenario> {
+  return load(source, settings, onCalendar, (scenario) => scenario);
+}
+
+/** Applies `settings`, which may name calendar files. Each value is checked only by itself. */
+export async function withSettings(base: Scenario, settings: Settings): Promise<Scenario> {
   const scenario = parseValues(base, settings);
   await inlineCalendars(scenario, () => '.');
-  return parseScenario(scenario);
+  return scenario;
 }

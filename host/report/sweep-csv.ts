@@ -1,7 +1,14 @@
 // A sweep as CSV (RFC 4180): a row for each point, with every number in full and its unit in the heading.
 import { BUDGET_LABELS } from '../results/budget.js';
 import type { CycleBudget } from '../results/result.js';
-import { formatValue, type SweepPoint, type SweepResult } from '../results/sweep-result.js';
+import {
+  allPoints,
+  formatValue,
+  isSkipped,
+  type SkippedPoint,
+  type SweepPoint,
+  type SweepResult,
+} from '../results/sweep-result.js';
 
 type Cell = string | number | null | undefined;
 type Column = [heading: string, cell: (point: SweepPoint) => Cell];
@@ -59,7 +66,8 @@ const OVERLOAD: readonly Column[] = [
   ['overloadUndelivered', ({ overload }) => overload?.undelivered],
 ];
 
-export function formatSweepCsv({ kind, axes, searched, points }: SweepResult): string {
+export function formatSweepCsv(result: SweepResult): string {
+  const { kind, axes, searched } = result;
   const columns = axes.map(({ name }): Column => [name, ({ settings }) => valueCell(settings[name])]);
   if (searched !== null) {
     columns.push(
@@ -68,9 +76,15 @@ export function formatSweepCsv({ kind, axes, searched, points }: SweepResult): s
     );
   }
   columns.push(...FIGURES, ...(kind === 'rfc2544' ? OVERLOAD : []));
+  const skippedRow = ({ settings, reason }: SkippedPoint): Cell[] => {
+    const known: Record<string, Cell> = { verdict: 'skipped', reason };
+    return columns.map(([heading], at) => (at < axes.length ? valueCell(settings[heading]) : known[heading]));
+  };
   const rows = [
     columns.map(([heading]) => heading),
-    ...points.map((point) => columns.map(([, cell]) => cell(point))),
+    ...allPoints(result).map((point) =>
+      isSkipped(point) ? skippedRow(point) : columns.map(([, cell]) => cell(point)),
+    ),
   ];
   return rows.map((row) => `${row.map(field).join(',')}\r\n`).join('');
 }

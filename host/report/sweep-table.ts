@@ -2,9 +2,12 @@
 
 import type { Bottleneck } from '../results/result.js';
 import {
+  allPoints,
   describeLimit,
   describeSettings,
   formatValue,
+  isSkipped,
+  type SkippedPoint,
   type SweepPoint,
   type SweepResult,
 } from '../results/sweep-result.js';
@@ -59,10 +62,27 @@ function columns({ kind, axes, searched, points }: SweepResult): Column[] {
 /** The headings, then a row for each point. */
 export function pointRows(result: SweepResult): string[][] {
   const shown = columns(result);
+  const skippedRow = ({ settings }: SkippedPoint): string[] => [
+    ...result.axes.map(({ name }) => formatValue(settings[name])),
+    ...shown.slice(result.axes.length, -1).map(() => '-'),
+    'skipped',
+  ];
   return [
     shown.map(([heading]) => heading),
-    ...result.points.map((point) => shown.map(([, cell]) => cell(point))),
+    ...allPoints(result).map((point) =>
+      isSkipped(point) ? skippedRow(point) : shown.map(([, cell]) => cell(point)),
+    ),
   ];
+}
+
+/** Why the first few skipped points could not run. */
+export function skippedLines({ skipped = [] }: SweepResult): string[] {
+  const lines = skipped
+    .slice(0, SHOWN_FAILURES)
+    .map(({ settings, reason }) => `${describeSettings(settings)}: ${reason}`);
+  return skipped.length > lines.length
+    ? [...lines, `and ${formatCount(skipped.length - lines.length)} more`]
+    : lines;
 }
 
 /** The headings, then a row for each trial of a point's search. */
@@ -103,12 +123,22 @@ export function sweepCaveat({ points }: SweepResult): string | undefined {
 
 export function verdictSentence(result: SweepResult): string {
   const caveat = sweepCaveat(result);
-  return outcomeSentence(result) + (caveat ? `, but ${caveat}` : '');
+  const skipped = result.skipped?.length
+    ? `; ${counted(result.skipped.length, 'invalid point')} skipped`
+    : '';
+  return outcomeSentence(result) + (caveat ? `, but ${caveat}` : '') + skipped;
 }
 
-function outcomeSentence({ points, pointsPlanned, interrupted, searched, axes }: SweepResult): string {
+function outcomeSentence({
+  points,
+  pointsPlanned,
+  skipped = [],
+  interrupted,
+  searched,
+  axes,
+}: SweepResult): string {
   const failed = points.filter(({ verdict }) => verdict === 'fail').length;
-  const all = counted(pointsPlanned, 'point');
+  const all = counted(pointsPlanned - skipped.length, 'point');
   if (interrupted)
     return `${formatCount(points.length)} of ${all} finished, and ${formatCount(failed)} failed`;
   const alone = axes.length === 0 ? points[0]?.search : undefined;
@@ -140,6 +170,7 @@ export function formatSweep(result: SweepResult): string {
     ...(alone && searched ? [...trialLines(trialRows(searched, alone)), ''] : []),
     ...(points.length > 0 ? [...formatTable(pointRows(result)), ''] : []),
     `Speed       ${describeSweepSpeed(result)}`,
+    ...skippedLines(result).map((line, at) => (at === 0 ? 'Skipped' : '').padEnd(12) + line),
     ...failureLines(result).map((line, at) => (at === 0 ? 'Failures' : '').padEnd(12) + line),
     (interrupted ? 'INTERRUPTED' : verdict.toUpperCase()).padEnd(12) + verdictSentence(result),
   ].join('\n')}\n`;

@@ -53,6 +53,14 @@ export interface SweepPoint extends Pick<RunResult, Figures> {
   overload?: Overload;
 }
 
+/** A point that was not run, since its settings do not suit each other. */
+export interface SkippedPoint {
+  /** Its place in the grid, from 0. */
+  index: number;
+  settings: Settings;
+  reason: string;
+}
+
 export interface SweepResult {
   version: 1;
   kind: 'grid' | 'search' | 'rfc2544';
@@ -66,6 +74,7 @@ export interface SweepResult {
   request: Record<'vary' | 'search', Readonly<Record<string, string | readonly unknown[]>>>;
   pointsPlanned: number;
   points: SweepPoint[];
+  skipped: SkippedPoint[];
   /** The whole result of one point: the first that failed, or else the one with the highest p99 latency. */
   detail: { settings: Settings; result: RunResult } | null;
   speed: { wallSeconds: number; wordsPerSecond: number; workers: number; runs: number };
@@ -79,6 +88,15 @@ export interface SweepProgress {
   points: number;
   pointsDone: number;
   pointsFailed: number;
+}
+
+export const isSkipped = (point: SweepPoint | SkippedPoint): point is SkippedPoint => !('verdict' in point);
+
+/** The points that ran and those that were skipped, in the order of the grid. A stored result may have no such list. */
+export function allPoints({ points, skipped = [] }: SweepResult): (SweepPoint | SkippedPoint)[] {
+  const all: (SweepPoint | SkippedPoint)[] = [...points];
+  for (const point of skipped) all.splice(point.index, 0, point);
+  return all;
 }
 
 /** A value as it would be typed. */

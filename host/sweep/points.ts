@@ -1,28 +1,17 @@
 // Runs the points of a plan, and keeps what each found.
-import { InputError } from '../errors.js';
 import type { Executor } from '../executors/executor.js';
-import { changeScenario } from '../loading/load-scenario.js';
 import { scenarioCeilingGbps } from '../results/ceiling.js';
 import type { RunResult } from '../results/result.js';
-import { describeSettings, type SweepPoint, type SweepResult } from '../results/sweep-result.js';
+import type { SweepPoint, SweepResult } from '../results/sweep-result.js';
 import { run } from '../run/run.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { Settings } from '../scenario/settings.js';
+import { type CheckedGrid, scenarioAt } from './check.js';
 import type { SweepPlan } from './plan.js';
 import { benchmarkSize } from './rfc2544.js';
 import { Search } from './search.js';
 
 type Outcome = Pick<SweepPoint, 'search' | 'overload'> & { result: RunResult };
-
-/** An error names the point. */
-export async function scenarioAt(base: Scenario, settings: Settings): Promise<Scenario> {
-  try {
-    return await changeScenario(base, settings);
-  } catch (error) {
-    if (!(error instanceof InputError)) throw error;
-    throw new InputError(`at ${describeSettings(settings)}: ${error.message}`);
-  }
-}
 
 function pointOf(settings: Settings, { result, ...found }: Outcome): SweepPoint {
   const { verdict, digest, failures, totals, rates, latency, fairness, budget, bottleneck, errors } = result;
@@ -53,6 +42,7 @@ export class Points {
   constructor(
     private readonly base: Scenario,
     private readonly plan: SweepPlan,
+    private readonly searches: CheckedGrid['searches'],
     private readonly onWarning?: (message: string) => void,
   ) {}
 
@@ -88,7 +78,7 @@ export class Points {
       return result;
     };
     try {
-      return this.keep(index, settings, await this.explore(runWith));
+      return this.keep(index, settings, await this.explore(index, runWith));
     } catch (error) {
       if (signal.aborted) return undefined;
       throw error;
@@ -100,8 +90,9 @@ export class Points {
     this.warned.add(message);
   }
 
-  private async explore(runWith: (more: Settings) => Promise<RunResult>): Promise<Outcome> {
-    const { kind, search } = this.plan;
+  private async explore(index: number, runWith: (more: Settings) => Promise<RunResult>): Promise<Outcome> {
+    const { kind } = this.plan;
+    const search = this.searches.get(index) ?? this.plan.search;
     if (kind === 'rfc2544') return benchmarkSize((load) => runWith({ load }));
     if (search) return new Search(search, (value) => runWith({ [search.name]: value })).findLimit();
     return { result: await runWith({}) };

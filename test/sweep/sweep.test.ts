@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { inlineExecutor } from '../../host/executors/executor.js';
 import { formatSweepCsv } from '../../host/report/sweep-csv.js';
+import { formatSweep } from '../../host/report/sweep-table.js';
 import { run } from '../../host/run/run.js';
 import { sweep } from '../../host/sweep/sweep.js';
 
@@ -62,6 +63,44 @@ describe('a grid', () => {
     await expect(sweep({}, { vary: { channels: '255..257' }, executor })).rejects.toThrow(
       /^at channels=257: link.channels: 257 is not valid/,
     );
+  });
+
+  test('an invalid corner is skipped and marked, in its place', async () => {
+    const vary = { 'source.maxBurst1': '16,64', 'source.maxBurst2': '16,32' };
+    const result = await sweepHere({ duration: '10us' }, { vary });
+    expect(result).toMatchObject({
+      verdict: 'pass',
+      interrupted: false,
+      pointsPlanned: 4,
+      points: { length: 3 },
+    });
+    const settings = { 'source.maxBurst1': 16, 'source.maxBurst2': 32 };
+    expect(result.skipped).toEqual([
+      { index: 1, settings, reason: expect.stringContaining('16 is below maxBurst2') },
+    ]);
+    expect(formatSweepCsv(result).split('\r\n')[2]).toMatch(/^16,32,skipped,,.*below maxBurst2/);
+    expect(formatSweep(result)).toMatch(
+      /pass\n +16 +32[ -]+skipped\n[\s\S]*3 points ran, and none failed; 1 invalid point skipped/,
+    );
+  });
+
+  test('a grid with no valid point is refused', async () => {
+    const refusal = sweepHere({ source: { maxBurst2: 32 } }, { vary: { 'source.maxBurst1': '8,16' } });
+    await expect(refusal).rejects.toThrow(/^at source.maxBurst1=8: .*below maxBurst2/);
+  });
+
+  test('a search covers the part of its range that suits each point', async () => {
+    const warnings = [];
+    const options = { vary: { 'source.maxBurst2': '4,20,100' }, search: { 'source.maxBurst1': '8..64' } };
+    const { points, skipped } = await sweepHere(
+      { duration: '10us' },
+      { ...options, onWarning: (text) => warnings.push(text) },
+    );
+    expect(points.map(({ search }) => search.trials.map(({ value }) => value))).toEqual([
+      [8, 64],
+      [20, 64],
+    ]);
+    expect([skipped.length, warnings]).toEqual([1, [expect.stringContaining('only from 20 to 64')]]);
   });
 
   test('a failed point fails the sweep, and the others still run', async () => {

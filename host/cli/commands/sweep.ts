@@ -47,14 +47,14 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
     vary: axesFrom('--vary', flags.vary),
     search: axesFrom('--search', flags.search),
   };
-  // The scenario may be whole only with a value from each axis, so it is loaded as the first point.
+  // An axis replaces the scenario's own value, such as a calendar file that need then not exist.
   const [first = {}] = new SweepPlan(options).firstRunsAt(0);
   const set = [
     ...(flags.set ?? []),
     ...Object.entries(first).map(([name, value]) => `${name}=${formatValue(value)}`),
   ];
   const outputs = { '--json': flags.json ? '-' : undefined, '--csv': flags.csv, '--html': flags.html };
-  const scenario = await scenarioFromFlags(source, { ...flags, set }, { outputs });
+  const scenario = await scenarioFromFlags(source, { ...flags, set }, { outputs, isBase: true });
   await interruptible(async (signal) => {
     const [writeCsv, writePage] = [openReport(flags.csv), openReport(flags.html)];
     const bar = new ProgressBar();

@@ -1,6 +1,7 @@
 // The page of a sweep.
 
 import {
+  allPoints,
   describeLimit,
   describeSettings,
   formatValue,
@@ -14,6 +15,7 @@ import {
   describeSweepSpeed,
   failureLines,
   pointRows,
+  skippedLines,
   sweepCaveat,
   trialRows,
   verdictSentence,
@@ -85,8 +87,9 @@ function pointTable(result: SweepResult): Content {
       }),
     );
   }
-  const isBad = (at: number): boolean => points[at]?.verdict === 'fail';
-  return row(foldedTable(`Table of ${counted(points.length, 'point')}`, pointRows(result), { isBad }));
+  const failed = allPoints(result).map((point) => 'verdict' in point && point.verdict === 'fail');
+  const isBad = (at: number): boolean => failed[at] === true;
+  return row(foldedTable(`Table of ${counted(failed.length, 'point')}`, pointRows(result), { isBad }));
 }
 
 function closerLook({ detail, points }: SweepResult): Content {
@@ -137,7 +140,7 @@ export function sweepPage(result: SweepResult): Page {
     outcome: result,
     hasCaveats: sweepCaveat(result) !== undefined,
     sentence: verdictSentence(result),
-    reasons: failureLines(result),
+    reasons: [...failureLines(result), ...skippedLines(result).map((line) => `Skipped: ${line}`)],
     body: [
       tiles(sweepTiles(result)),
       layout && gridCharts(layout, result),
