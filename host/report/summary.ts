@@ -14,6 +14,7 @@ import {
 } from '../text/format.js';
 import { describeAlignment, laneTable } from './lanes.js';
 import { describePorts, portRows } from './ports.js';
+import { settingRows } from './settings.js';
 
 export interface SummaryOptions {
   /** Adds a row for each channel. */
@@ -176,6 +177,7 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
   const rows: Row[] = [
     ['Scenario', result.scenario.name ?? ''],
     ['Link', describeLink(result)],
+    ...settingRows(result),
     ['Alignment', describeAlignment(result)],
     ...trafficRows(result),
     ['Ingress', describePorts(result, 'source')],

@@ -2,6 +2,7 @@
 
 import type { LinkConfig } from '../kernel/config.js';
 import type { Counters } from '../kernel/readings.js';
+import { settingsInForce, type TrafficFacts } from '../scenario/in-force.js';
 import { distinctPairs } from '../scenario/overrides.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';
 import { sum } from '../scenario/resolve/ratios.js';
@@ -16,13 +17,11 @@ import type { ErrorCounts, Failure, PacketTotals, RunResult } from './result.js'
 import { type ChannelTally, mergeChannels, type Tally } from './tally.js';
 import type { Warning } from './warnings.js';
 
-export interface RunFacts {
+export interface RunFacts extends TrafficFacts {
   wallSeconds: number;
   workers: number;
   /** Some jobs were never started. */
   interrupted?: boolean;
-  /** The packets came from a capture, not from the scenario's streams. */
-  isFed?: boolean;
   /** Those that were given on the way. */
   warnings?: readonly Warning[];
 }
@@ -192,6 +191,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
       realTimeFactor: wordsPerSecond / rate,
       workers: facts.workers,
     },
+    settings: settingsInForce(scenario, facts),
     scenario,
   };
 }

@@ -206,5 +206,7 @@ export interface RunResult {
   streams: { name: string; channels: readonly number[]; requestedGbps: number | null }[];
   /** `realTimeFactor` is seconds of one link emulated in a second. */
   speed: { wallSeconds: number; wordsPerSecond: number; realTimeFactor: number; workers: number };
+  /** Every setting in force for pair 0, derived ones too. */
+  settings: Scenario;
   scenario: Scenario;
 }

@@ -101,6 +101,7 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
       ...measure(plan.scenario, state.tally, {
         wallSeconds: state.wallSeconds,
         workers,
+        isEndless: plan.jobs === Infinity,
         interrupted: epochs.left > 0,
         warnings: warnings.all,
       }),

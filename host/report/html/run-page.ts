@@ -22,6 +22,7 @@ import { card, row, section, type Tile, table, tiles } from './parts.js';
 import { portCards } from './ports.js';
 import { reproduceSection } from './reproduce.js';
 import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
+import { settingCards } from './settings.js';
 
 const SHOWN_FAILURES = 4;
 
@@ -82,6 +83,7 @@ export function detailSections(result: RunResult, { suffix = '', isSoak = false 
     ['Channels', channelCards(result)],
     ['Faults', faultCards(result)],
     ['Lane eyes', laneCards(result)],
+    ['Settings in force', settingCards(result)],
   ];
   return parts.map(([title, content]) => content && section(title + suffix, content));
 }
