@@ -69,15 +69,18 @@ export class Pool {
   }
 
   @inline static take(bytes: i32): usize {
-    const block = Pool.reuse(bytes);
-    return block ? block : Arena.take(Pool.capacity(bytes));
+    const block = Pool.spare(bytes);
+    return block ? Pool.reuse(block, bytes) : Arena.take(Pool.capacity(bytes));
   }
 
-  /** A block that was given back, or 0. */
-  @inline static reuse(bytes: i32): usize {
-    const list = Pool.freeList(bytes);
-    const block = load<usize>(list);
-    if (block) store<usize>(list, load<usize>(block));
+  /** The block that was given back last, or 0. */
+  @inline static spare(bytes: i32): usize {
+    return load<usize>(Pool.freeList(bytes));
+  }
+
+  /** Takes that block. */
+  @inline static reuse(block: usize, bytes: i32): usize {
+    store<usize>(Pool.freeList(bytes), load<usize>(block));
     return block;
   }
 

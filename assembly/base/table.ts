@@ -20,7 +20,8 @@ export class Table<T> {
   }
 
   @inline add(index: i32, amount: T): void {
-    this.put(index, this.at(index) + amount);
+    const slot = changetype<usize>(this) + usize(index) * sizeof<T>();
+    store<T>(slot, load<T>(slot) + amount);
   }
 
   fill(length: i32, value: T): void {

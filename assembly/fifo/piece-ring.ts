@@ -10,7 +10,7 @@ const SLACK_LOCATIONS = 8;
 
 /**
  * The storage of a core's FIFO: a ring of pieces over a ring of bytes. A piece never wraps; it runs on past the
- * end instead. Whoever writes keeps to the depth that it was given.
+ * end instead, and so may a FIFO's depth of pieces before it. Whoever writes keeps to the depth that it was given.
  */
 @unmanaged
 export class PieceRing {
@@ -27,13 +27,13 @@ export class PieceRing {
   /** Where the bytes of the open piece are, or those of the next will be. */
   freeData: usize;
   private firstData: usize;
-  private wrapAt: usize;
+  wrapAt: usize;
 
   /** Bytes are kept until `locations` more have been written. */
   static create(locations: i32, locationBytes: i32): PieceRing {
     const ring = Arena.make<PieceRing>();
     ring.pieces = Records.make<Piece>(MAX_PIECES);
-    ring.firstData = Arena.take((locations + FIFO_LOCATIONS + 2 * SLACK_LOCATIONS) * locationBytes);
+    ring.firstData = Arena.take((locations + 2 * FIFO_LOCATIONS + 2 * SLACK_LOCATIONS) * locationBytes);
     ring.freeData = ring.firstData;
     ring.wrapAt = ring.firstData + (locations + SLACK_LOCATIONS) * locationBytes;
     return ring;
@@ -70,18 +70,11 @@ export class PieceRing {
     return piece;
   }
 
-  /** Adds a piece that is complete at once, and returns it for the caller to fill. */
-  @inline append(channel: i32, flags: i32, bytes: i32, readyAt: i64): Piece {
+  /** Adds a closed piece, and returns it for the caller to fill. The caller also moves `freeData` on. */
+  @inline claim(): Piece {
     const tail = this.tail;
     const piece = this.at(tail);
-    const data = this.freeData;
-    piece.readyAt = readyAt;
-    piece.data = data;
-    piece.bytes = bytes;
-    piece.flags = u16(flags);
-    piece.channel = u16(channel);
     this.tail = tail + 1;
-    this.freeData = this.after(data + bytes);
     return piece;
   }
 

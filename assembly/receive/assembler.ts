@@ -55,25 +55,27 @@ export class Assembler {
   @inline takeExpected(piece: Piece, now: i64): bool {
     const flags: u32 = piece.flags;
     if (flags & Flag.Errors) return false;
-    const arrival = arrivals.at(piece.channel);
-    const queue = sendQueues.at(piece.channel);
+    const channel: i32 = piece.channel;
+    const queue = sendQueues.at(channel);
     const packet = queue.oldest;
     if (!packet) return false;
-    const offset = arrival.bytes;
+    const arrival = arrivals.at(channel);
+    const offset: u32 = arrival.bytes;
     // A select, since mixed sizes make SOP unpredictable.
-    const badStart = u64(offset | i32(packet.accounted)) | (packet.firstWordAt ^ piece.busAt);
+    const badStart = (packet.firstWordAt ^ piece.busAt) | (offset | packet.accountedBit);
     const badSequel = u64(changetype<usize>(arrival.expected) ^ changetype<usize>(packet));
     if (select(badStart, badSequel, flags & Flag.Sop)) return false;
-    const bytes = offset + piece.bytes;
+    const bytes: i32 = offset + piece.bytes;
     if (bytes > packet.size) return false;
     if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;
 
     if (flags & Flag.Eop) {
-      if (bytes < packet.size || checker.mayBeExposed(packet)) return false;
+      if (bytes < packet.size) return false;
+      if (checker.mayBeExposed(packet)) return false;
       arrival.bytes = 0;
       arrival.expected = null;
-      this.stir(now, bytes, piece.channel, packet.identity);
-      checker.deliverOldest(queue, packet, now);
+      this.stir(now, bytes, channel, packet.identity);
+      checker.deliverOldest(channel, packet, now);
     } else {
       arrival.bytes = bytes;
       arrival.expected = packet;
@@ -149,7 +151,7 @@ export class Assembler {
   }
 
   @inline private stir(now: i64, bytes: i32, channel: i32, content: u32): void {
-    const packet = (u64(content) << 32) | u64((bytes << 8) | channel);
+    const packet = (u64(content) << 32) | u32((bytes << 8) | channel);
     this.digest = (rotl(this.digest, 23) ^ packet) * DIGEST_MULTIPLIER + now;
   }
 }

@@ -2,7 +2,7 @@ import { ChannelCounter, Counter } from '../abi/counters';
 import { counters } from '../base/journal';
 import { Disturbances } from '../faults/disturbances';
 import { Packet } from '../traffic/packet';
-import { SendQueue, sendQueues } from '../traffic/send-queues';
+import { sendQueues } from '../traffic/send-queues';
 import { Arrival, arrivals } from './arrival';
 import { Blame } from './blame';
 import { latencies } from './latencies';
@@ -33,14 +33,14 @@ export class Checker {
   }
 
   /** The channel's oldest packet has come intact, with no fault near it. */
-  @inline deliverOldest(queue: SendQueue, packet: Packet, now: i64): void {
-    this.countDelivered(queue, packet, now);
+  @inline deliverOldest(channel: i32, packet: Packet, now: i64): void {
+    this.countDelivered(channel, packet, now);
     // A fault can end a packet early at the Sink and leave the bytes right, while the Source still has it.
     if (!packet.hasLeft) {
       packet.accounted = true;
       return;
     }
-    queue.oldest = packet.next;
+    sendQueues.at(channel).oldest = packet.next;
     packet.release();
   }
 
@@ -83,13 +83,13 @@ export class Checker {
     }
   }
 
-  @inline private countDelivered(queue: SendQueue, packet: Packet, now: i64): void {
-    const tally = queue.counters;
-    const port = sinkPorts.of(packet.channel);
-    tally.add(ChannelCounter.PacketsDelivered, 1);
-    tally.add(ChannelCounter.BytesDelivered, packet.size);
+  @inline private countDelivered(channel: i32, packet: Packet, now: i64): void {
+    const queue = sendQueues.at(channel);
+    queue.count(ChannelCounter.PacketsDelivered, 1);
+    queue.count(ChannelCounter.BytesDelivered, u32(packet.size));
+    const port = sinkPorts.of(channel);
     if (port) port.noteSentAt(packet.sentAt);
-    else latencies.record(packet.channel, now - packet.sentAt);
+    else latencies.record(channel, now - packet.sentAt);
   }
 
   private match(packet: Packet): void {
@@ -105,7 +105,7 @@ export class Checker {
     this.match(packet);
     packet.accounted = true;
     if (delivered) {
-      this.countDelivered(queue, packet, now);
+      this.countDelivered(packet.channel, packet, now);
       this.blame.delivered(packet, now);
     } else {
       queue.counters.add(arrival.flags ? ChannelCounter.PacketsFlagged : ChannelCounter.PacketsCorrupt, 1);
@@ -120,7 +120,7 @@ export class Checker {
     const queue = sendQueues.at(packet.channel);
     this.match(packet);
     queue.counters.add(ChannelCounter.PacketsLost, -1);
-    this.countDelivered(queue, packet, now);
+    this.countDelivered(packet.channel, packet, now);
     counters.add(Counter.Reordered, 1);
     packet.release();
     return true;

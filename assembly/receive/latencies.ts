@@ -7,6 +7,8 @@ const OCTAVE_BITS = 6;
 const MANTISSA_BITS = 52;
 /** The biased exponent that bin 0 would have. */
 const FIRST_EXPONENT = 1023 + OCTAVE_BITS - 1;
+/** The last bin takes every latency from this one on, too. */
+const BEYOND_BINS: u64 = u64(1) << (LATENCY_BINS / BINS_PER_OCTAVE + OCTAVE_BITS - 1);
 
 /** A log-linear histogram for each channel. They are interleaved, as channels tend to hit the same bins. */
 @unmanaged
@@ -20,11 +22,12 @@ export class Latencies {
   }
 
   @inline static binOf(cycles: i64): i32 {
-    if (cycles < BINS_PER_OCTAVE) return i32(cycles);
+    if (u64(cycles - BINS_PER_OCTAVE) >= BEYOND_BINS - BINS_PER_OCTAVE)
+      return cycles < BINS_PER_OCTAVE ? i32(cycles) : LATENCY_BINS - 1;
     // A double's exponent and leading bits are the bin, but for an offset.
-    const bin =
-      i32(reinterpret<u64>(f64(cycles)) >> (MANTISSA_BITS - OCTAVE_BITS)) - FIRST_EXPONENT * BINS_PER_OCTAVE;
-    return min(bin, LATENCY_BINS - 1);
+    return (
+      i32(reinterpret<u64>(f64(cycles)) >> (MANTISSA_BITS - OCTAVE_BITS)) - FIRST_EXPONENT * BINS_PER_OCTAVE
+    );
   }
 
   static lowestIn(bin: i32): i64 {
@@ -33,8 +36,9 @@ export class Latencies {
   }
 
   @inline record(channel: i32, cycles: i64): void {
-    const tally = sendQueues.at(channel).counters;
-    tally.add(ChannelCounter.LatencySum, cycles);
+    const queue = sendQueues.at(channel);
+    const tally = queue.counters;
+    queue.count(ChannelCounter.LatencySum, cycles);
     // A minimum of 0 means none yet, and wraps to the largest number.
     if (u64(cycles) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
       tally.put(ChannelCounter.LatencyMin, cycles);

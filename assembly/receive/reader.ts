@@ -139,20 +139,17 @@ export class Reader {
     let head = ring.head;
     let locations = 0;
     if (!this.isRecent(fifo.oldest)) return edge;
-    const inStrips = fifo.partialBursts;
-    const largestPiece = inStrips ? BEATS_PER_LOCATION << fifo.beatShift : i32.MAX_VALUE;
+    const shift = fifo.beatShift;
     do {
       const piece = ring.at(head);
-      const beats = fifo.beatsOf(piece);
-      const unhindered = inStrips
-        ? Strips.endEdge(piece, beats, fifo.beatShift, clock)
-        : clock.firstEdge(piece.readyAt) + beats;
-      const nextEdge = max(edge + beats, unhindered);
+      const beats = (u32(piece.bytes - 1) >> shift) + 1;
+      let nextEdge = max(edge, clock.firstEdge(piece.readyAt)) + beats;
+      if (fifo.partialBursts) nextEdge = max(edge + beats, Strips.endEdge(piece, beats, shift, clock));
       if (nextEdge > endEdge) break;
       if (!assembler.takeExpected(piece, clock.cycleOf(nextEdge - 1))) break;
       edge = nextEdge;
       locations += (beats + 1) >> 1;
-      this.queues.pass(piece.channel, min(piece.bytes, largestPiece));
+      ReceiveQueues.pass(piece.channel, piece.bytes, fifo);
     } while (++head !== ring.tail);
     if (head === ring.head) return edge;
     this.queues.passedUntil = clock.cycleOf(edge - 1) + 1;

@@ -7,6 +7,7 @@ import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Records } from '../base/table';
 import { UNITS_PER_BYTE } from '../ports/port';
+import { SinkFifo } from '../sink/sink-fifo';
 import { StatusBus } from '../status/status-bus';
 import { SinkPort } from './sink-port';
 import { sinkPorts } from './sink-ports';
@@ -187,9 +188,9 @@ export class ReceiveQueues {
   }
 
   /** `add` while they flow freely. The caller then sets `passedUntil`. */
-  @inline pass(channel: i32, bytes: i32): void {
+  @inline static pass(channel: i32, bytes: i32, fifo: SinkFifo): void {
     const queue = QUEUES.at(channel);
-    if (bytes > queue.peakBytes) queue.peakBytes = bytes;
+    if (bytes > queue.peakBytes) queue.peakBytes = max(queue.peakBytes, min(bytes, fifo.largestPiece));
   }
 
   /** Writes each queue's status into the Sink. */

@@ -43,14 +43,14 @@ export class ShortPaths {
   static takeBursts(sink: Deframing, first: Run): Run {
     const fifo = sink.fifo;
     const ring = fifo.ring;
-    const shift = fifo.beatShift;
+    const locationBytes = 2 << fifo.beatShift;
     const stopAt = sink.stopAt;
-    const headroom = fifo.headroom;
+    const dataLimit = ring.freeData + fifo.headroom * locationBytes;
+    const lastSopAt = sink.lastSopAt;
     let run = first;
     let word = first.control;
-    let room = headroom;
+    let data = ring.freeData;
     let now = sink.now;
-    let nextSopAt = sink.lastSopAt + MIN_SOP_SPACING;
     let isOpen = false;
     for (;;) {
       let burst = run;
@@ -71,24 +71,27 @@ export class ShortPaths {
         if ((word & (PAYLOAD_BIT | EOPS_BITS)) !== PAYLOAD_BIT) break;
         if (!Dip4.isRight(0, word)) break;
       }
-      const words = burst.dataWords;
-      const furtherLocations = (words - 1) >> shift;
-      const busAt = controlAt + 1;
+      const words: u32 = burst.dataWords;
+      const nextData = data + (((words << 1) + locationBytes - 1) & -locationBytes);
       const sop = word & SOP_BIT;
       if (burst.repeats !== 1) break;
-      if (u32(furtherLocations) >= u32(room)) break;
-      if (busAt + u32(words) > stopAt) break;
-      if (controlAt < nextSopAt) if (sop) break;
+      if (words === 0) break;
+      if (nextData > dataLimit) break;
+      if (controlAt + words >= stopAt) break;
+      if (controlAt - sink.lastSopAt < MIN_SOP_SPACING && burst.control & SOP_BIT) break;
 
       // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
-      nextSopAt = select(controlAt + MIN_SOP_SPACING, nextSopAt, sop);
-      room -= furtherLocations + 1;
-      now = busAt + u32(words);
+      sink.lastSopAt = select(controlAt, sink.lastSopAt, sop);
+      const piece = ring.at(ring.tail);
+      piece.flags = u16(sop / (SOP_BIT / Flag.Sop));
+      piece.channel = u16((word & ADDRESS_BITS) >> ADDRESS_SHIFT);
+      piece.busAt = controlAt + 1;
+      piece.data = data;
+      now = controlAt + 1 + words;
       run = burst.following;
-      const piece = ring.open((word & ADDRESS_BITS) >> ADDRESS_SHIFT, sop / (SOP_BIT / Flag.Sop));
-      piece.busAt = busAt;
-      const sum = Packing.unpack(piece.data, burst.data, words, 0);
+      const sum = Packing.unpack(data, burst.data, words, 0);
       sink.sum = sum;
+      data = nextData;
 
       isOpen = true;
       if (now === stopAt) break;
@@ -100,21 +103,22 @@ export class ShortPaths {
       const lowBit = word & EOP_ABORT;
       if (select(0, lowBit | (words & (CREDIT_WORDS - 1)), normalEnd)) break;
       piece.bytes = (words << 1) - lowBit / EOP_ABORT;
-      ring.close(piece, normalEnd / (EOP_TWO_BYTES / Flag.Eop), now + SINK_DELAY_CYCLES);
+      piece.flags |= u16(normalEnd / (EOP_TWO_BYTES / Flag.Eop));
+      piece.readyAt = now + SINK_DELAY_CYCLES;
+      ring.tail++;
       isOpen = false;
     }
     if (run === first) return first;
 
     const last = run.preceding;
     sink.now = now;
-    if (nextSopAt > sink.lastSopAt + MIN_SOP_SPACING) fifo.sopsDoneAt = nextSopAt;
-    sink.lastSopAt = nextSopAt - MIN_SOP_SPACING;
+    if (sink.lastSopAt > lastSopAt) fifo.sopsDoneAt = sink.lastSopAt + MIN_SOP_SPACING;
     sink.lastControl = last.control;
     sink.lastControlFlag = 0;
     sink.afterData = true;
     sink.inBurst = isOpen;
     sink.sync.followBursts();
-    fifo.followBursts(headroom - room, last.dataWords, isOpen);
+    fifo.followBursts(data, last.dataWords, isOpen);
     return run;
   }
 

@@ -26,6 +26,8 @@ export class SinkFifo {
   burstWords: i32;
   /** log2 of the bytes in a beat. A location is two beats, so it is also log2 of the words in a location. */
   beatShift: i32;
+  /** An entry of the ring with more bytes than this is a strip of several pieces. */
+  largestPiece: i32;
   /** Beats of the oldest piece that have been read. */
   beatsRead: i32;
   almostFull: bool;
@@ -55,6 +57,7 @@ export class SinkFifo {
     this.fullLevel = FIFO_LOCATIONS - settings.int(CoreSetting.AfThresAssert);
     this.clearLevel = min(FIFO_LOCATIONS - settings.int(CoreSetting.AfThresNegate), this.fullLevel - 1);
     this.partialBursts = settings.flag(CoreSetting.PartialBurst);
+    this.largestPiece = this.partialBursts ? 2 << this.beatShift : i32.MAX_VALUE;
   }
 
   reset(now: i64): void {
@@ -94,11 +97,12 @@ export class SinkFifo {
     return this.headroom > 0 && this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING;
   }
 
-  /** Catches up after such bursts went straight into the ring. The last of them has `words`, and may still be open. */
-  @inline followBursts(locations: i32, words: i32, isOpen: bool): void {
+  /** Catches up after such bursts went straight into the ring, up to `data`. The last of them has `words`, and may still be open. */
+  @inline followBursts(data: usize, words: i32, isOpen: bool): void {
     const ring = this.ring;
     const piece = ring.at(ring.tail - i32(!isOpen));
-    ring.written += locations;
+    ring.written += (data - ring.freeData) >> (this.beatShift + 1);
+    ring.freeData = isOpen ? piece.data : ring.after(data);
     this.channel = piece.channel;
     this.nextFlags = 0;
     this.burstWords = words;
@@ -168,7 +172,7 @@ export class SinkFifo {
   }
 
   @inline isStrip(piece: Piece): bool {
-    return this.partialBursts && piece.bytes > 2 << this.beatShift;
+    return piece.bytes > this.largestPiece;
   }
 
   /** The oldest piece as the timing rules know it, which is taken off the front of its strip if need be. */

@@ -1,11 +1,15 @@
 import { BLOCK_CYCLES, FIFO_LOCATIONS } from '../abi/limits';
 import { Arena } from '../base/arena';
+import { Clock } from '../base/clock';
+import { Table } from '../base/table';
 import { CREDIT_WORDS } from '../wire/control-word';
 
 /** Entries that one SIMD step reads or writes. */
 export const DEPARTURE_LANES = 16;
-const ENTRY_BYTES = 2;
-const CAPACITY = BLOCK_CYCLES + FIFO_LOCATIONS + 2 * DEPARTURE_LANES;
+export const DEPARTURE_BYTES = 2;
+/** Negative indices are locations that left before the stretch. */
+const MARGIN = FIFO_LOCATIONS;
+const CAPACITY = MARGIN + BLOCK_CYCLES + FIFO_LOCATIONS + DEPARTURE_LANES;
 /** The cycles from a piece's first location to each of its first ones. Loading them is quicker than V8's constants. */
 const STEPS = memory.data<i16>([0, 8, 16, 24, 32, 40, 48, 56, 64, 72, 80, 88, 96, 104, 112, 120], 32);
 
@@ -19,27 +23,40 @@ export class Departures {
   /** Locations whose piece the framer has begun. */
   count: i32;
   private times: usize;
+  /** For each of the first locations of a write, the least cycles by which it follows the first. */
+  private lags: usize;
 
-  static create(): Departures {
+  /** `edgesPerLocation` edges of the writer's clock fill a location. */
+  static create(clock: Clock, edgesPerLocation: i32): Departures {
     const departures = Arena.make<Departures>();
-    const margin = DEPARTURE_LANES * ENTRY_BYTES;
-    departures.times = Arena.take(CAPACITY * ENTRY_BYTES) + margin;
-    // Negative indices are locations that left before the stretch.
-    memory.fill(departures.times - margin, 0xff, margin);
+    departures.times = Arena.take(CAPACITY * DEPARTURE_BYTES) + MARGIN * DEPARTURE_BYTES;
+    memory.fill(departures.addressOf(-MARGIN), 0xff, MARGIN * DEPARTURE_BYTES);
+    departures.lags = Arena.take(DEPARTURE_LANES * DEPARTURE_BYTES);
+    for (let i = 0; i < DEPARTURE_LANES; i++)
+      store<i16>(departures.lags + i * DEPARTURE_BYTES, clock.cycleOf(i * edgesPerLocation));
     return departures;
+  }
+
+  @inline addressOf(index: i32): usize {
+    return this.times + index * DEPARTURE_BYTES;
+  }
+
+  /** The entries from this index on. */
+  @inline from(index: i32): Table<i16> {
+    return changetype<Table<i16>>(this.addressOf(index));
   }
 
   /** Adds the locations of a piece whose first word is on the bus in this cycle. */
   @inline add(busAt: i64, locations: i32): void {
     const count = this.count;
-    const to = this.times + count * ENTRY_BYTES;
+    const to = this.addressOf(count);
     const firstAt = i32(busAt - this.start);
     this.count = count + locations;
     Departures.put(to, firstAt);
     // Spares a usual burst the loop's stack check.
     if (locations <= DEPARTURE_LANES) return;
     for (let i = DEPARTURE_LANES; i < locations; i += DEPARTURE_LANES)
-      Departures.put(to + i * ENTRY_BYTES, firstAt + i * CREDIT_WORDS);
+      Departures.put(to + i * DEPARTURE_BYTES, firstAt + i * CREDIT_WORDS);
   }
 
   @inline private static put(to: usize, firstAt: i32): void {
@@ -50,16 +67,16 @@ export class Departures {
 
   /** The index must be below `count`. */
   @inline sentAt(index: i32): i64 {
-    return this.start + load<i16>(this.times + max(index, -1) * ENTRY_BYTES);
+    return this.start + load<i16>(this.addressOf(index));
   }
 
-  /** Bit `i` is set if location `index + i` is not sent before `cycle + lags[i]`. */
-  @inline late(index: i32, cycle: i64, lags: usize): i32 {
-    const from = this.times + max(index, -DEPARTURE_LANES) * ENTRY_BYTES;
+  /** How many of the departures at this address, at most DEPARTURE_LANES, surely come in time for a write from `cycle` on. */
+  @inline inTime(from: usize, cycle: i64): i32 {
+    const lags = this.lags;
     const base = i16x8.splat(i16(cycle - this.start));
     const low = i16x8.lt_s(v128.load(from), i16x8.add(base, v128.load(lags)));
     const high = i16x8.lt_s(v128.load(from, 16), i16x8.add(base, v128.load(lags, 16)));
-    return ~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high));
+    return ctz(~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)));
   }
 
   /** Starts the next stretch, and returns how many locations were freed in this one. */

@@ -55,11 +55,11 @@ export class Framer {
   /** The last word was payload data. */
   private inBurst: bool;
 
-  static create(fifo: PieceRing, block: Block): Framer {
+  static create(fifo: PieceRing, block: Block, departures: Departures): Framer {
     const framer = Arena.make<Framer>();
     framer.fifo = fifo;
     framer.block = block;
-    framer.departures = Departures.create();
+    framer.departures = departures;
     framer.trainer = Arena.make<Trainer>();
     framer.budget = Table.make<i64>(Counter.PadBytes + 1);
     return framer;
@@ -137,65 +137,60 @@ export class Framer {
   private sendBursts(end: i64): bool {
     if (this.idleRequest || this.ending & DIP4_BITS) return false;
     const fifo = this.fifo;
-    const block = this.block;
-    const departures = this.departures;
     const trainAt = this.trainer.startAt;
     const first = this.next;
-    const tail = fifo.tail;
     let next = first;
-    let now = this.now;
-    let sum = this.sum;
-    let ending = this.ending;
-    let nextSopAt = this.nextSopAt;
-    let padBytes = 0;
+    // The other state stays in its fields: V8 has too few registers for it, and shuffles locals that it spills.
     do {
       const piece = fifo.at(next);
       const flags: u32 = piece.flags;
       if (flags & ~(Flag.Sop | Flag.Eop)) break;
-      const bytes: u32 = piece.bytes;
-      const words = (bytes + 1) >> 1;
-      const sop = flags & Flag.Sop;
-      const startAt = max(piece.readyAt, select(max(nextSopAt, now), now, sop));
-      const busAt = startAt + 1;
-      if (startAt >= trainAt) break;
-      if (busAt + words > end) break;
-      if (startAt > now) {
-        if (next === first) if (!this.inBurst) break;
-        block.add(ending | Dip4.code(sum, ending), 1, 0, 0);
-        this.budget.add(Counter.ControlCycles, 1);
-        if (startAt > now + 1) this.sendIdles(now + 1, piece.readyAt, startAt);
-        sum = 0;
-        ending = 0;
+      const words = u32(piece.bytes + 1) >> 1;
+      let startAt = this.now;
+      if (max(piece.readyAt, this.nextSopAt) > startAt) {
+        startAt = max(piece.readyAt, select(max(this.nextSopAt, startAt), startAt, flags & Flag.Sop));
+        if (startAt >= trainAt || startAt + words >= end) break;
+        if (startAt > this.now) {
+          if (next === first && !this.inBurst) break;
+          this.idleUntil(piece.readyAt, startAt);
+        }
       }
+      if (startAt >= trainAt) break;
+      if (startAt + words >= end) break;
 
       // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
-      const times = piece.times;
-      const eop = flags & Flag.Eop;
+      const sop = flags & Flag.Sop;
       const control =
-        PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | ending;
-      block.add(control | Dip4.code(sum, control), 1, piece.data, words);
-      sum = piece.sum;
-      nextSopAt = select(startAt + MIN_SOP_SPACING, nextSopAt, sop);
-      now = busAt + words;
+        PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | this.ending;
+      this.block.add(control | Dip4.code(this.sum, control), 1, piece.data, words);
+      this.sum = piece.sum;
+      this.nextSopAt = select(startAt + MIN_SOP_SPACING, this.nextSopAt, sop);
+      const busAt = startAt + 1;
+      const times = piece.times;
       select(times, UNREAD_TIMES, sop).firstWordAt = busAt;
-      select(times, UNREAD_TIMES, eop).endAt = now;
+      const eop = flags & Flag.Eop;
+      this.now = busAt + words;
+      select(times, UNREAD_TIMES, eop).endAt = busAt + words;
       // Only the end of a packet can be odd.
-      ending = (eop * (EOP_TWO_BYTES / Flag.Eop)) | ((bytes & 1) * (EOP_ONE_BYTE - EOP_TWO_BYTES));
-      padBytes += bytes & 1;
-      departures.add(busAt, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
-    } while (++next !== tail);
+      const padBytes = u32(piece.bytes & 1);
+      this.ending = (eop * (EOP_TWO_BYTES / Flag.Eop)) | (padBytes * (EOP_ONE_BYTE - EOP_TWO_BYTES));
+      this.budget.add(Counter.PadBytes, padBytes);
+      this.departures.add(busAt, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
+    } while (++next !== fifo.tail);
     if (next === first) return false;
 
     this.budget.add(Counter.ControlCycles, next - first);
-    this.budget.add(Counter.PadBytes, padBytes);
     this.next = next;
-    this.now = now;
-    this.payloadEndAt = now;
-    this.sum = sum;
-    this.ending = ending;
-    this.nextSopAt = nextSopAt;
+    this.payloadEndAt = this.now;
     this.inBurst = true;
     return true;
+  }
+
+  /** Ends a burst with an idle word, and sends more up to `startAt`. */
+  @inline private idleUntil(readyAt: i64, startAt: i64): void {
+    this.block.add(this.seal(0), 1, 0, 0);
+    this.budget.add(Counter.ControlCycles, 1);
+    if (startAt > this.now + 1) this.sendIdles(this.now + 1, readyAt, startAt);
   }
 
   @inline private offer(piece: Piece, end: i64): void {

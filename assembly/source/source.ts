@@ -1,16 +1,16 @@
 import { Counter } from '../abi/counters';
-import { BLOCK_CYCLES, CREDIT_BYTES, FIFO_LOCATIONS, SOURCE_DELAY_CYCLES } from '../abi/limits';
+import { BLOCK_CYCLES, CREDIT_BYTES, FIFO_LOCATIONS } from '../abi/limits';
 import { Event, Flag } from '../abi/reports';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
-import { Clock, NEVER } from '../base/clock';
+import { Clock, FRACTION_BITS, NEVER } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { BusTimes } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { Block } from '../wire/block';
 import { Packing } from '../wire/packing';
-import { DEPARTURE_LANES } from './departures';
+import { Departures } from './departures';
 import { Framer } from './framer';
 import { Segmenter } from './segmenter';
 
@@ -30,13 +30,11 @@ export class Source {
   nextEdge: i64;
   /** The first edge after the open stretch. */
   endEdge: i64;
-  private end: i64;
+  end: i64;
   clock: Clock;
   framer: Framer;
   segmenter: Segmenter;
-  private fifo: PieceRing;
-  /** For each of the first locations of a write, the least cycles by which it follows the first. */
-  private lags: usize;
+  fifo: PieceRing;
   /** log2 of the bytes in a beat. */
   beatShift: i32;
   /** The levels at which TREADY falls, and rises again. */
@@ -56,13 +54,13 @@ export class Source {
     const source = Arena.make<Source>();
     source.clock = Clock.create(settings.int(CoreSetting.ClockCycles), settings.int(CoreSetting.ClockEdges));
     source.beatShift = ctz(settings.int(CoreSetting.Width) >> 3);
-    source.lags = Arena.take(DEPARTURE_LANES * 2);
-    for (let i = 0; i < DEPARTURE_LANES; i++) {
-      store<i16>(source.lags + i * 2, source.clock.cycleOf(i << (4 - source.beatShift)));
-    }
     source.fifo = PieceRing.create(LIVE_LOCATIONS, CREDIT_BYTES);
     source.segmenter = Segmenter.create(source.fifo);
-    source.framer = Framer.create(source.fifo, block);
+    source.framer = Framer.create(
+      source.fifo,
+      block,
+      Departures.create(source.clock, CREDIT_BYTES >> source.beatShift),
+    );
     source.configure(settings);
     source.reset();
     source.framer.trainer.setOutOfFrame(true);
@@ -93,8 +91,13 @@ export class Source {
 
   /** Locations in use, between stretches. */
   get level(): i32 {
-    // A write goes on to the end of its credit, so its last beat may belong to the next stretch.
-    return this.fifo.level - i32(this.justWrote && this.nextEdge > this.endEdge);
+    const fifo = this.fifo;
+    const earlyBeats = this.justWrote ? i32(this.nextEdge - this.endEdge) : 0;
+    if (earlyBeats <= 0) return fifo.level;
+    // A write goes on to the end of its credit, and the `Inlet` to the end of its burst, even beyond the stretch.
+    const lastLocationBytes = ((fifo.at(fifo.tail - 1).bytes - 1) & (CREDIT_BYTES - 1)) + 1;
+    const earlyBytes = (earlyBeats - 1) << this.beatShift;
+    return fifo.level - 1 - (earlyBytes + CREDIT_BYTES - lastLocationBytes) / CREDIT_BYTES;
   }
 
   /** Between stretches: every edge since the last write has yet to come, so the open piece may still close by itself. */
@@ -141,49 +144,29 @@ export class Source {
     return taken;
   }
 
-  /** Whether `writeBurst` may be used from this edge on. */
+  /** Whether the `Inlet` may be used from this edge on. */
   @inline takesBursts(edge: i64): bool {
     if (edge > this.nextEdge) this.pause();
     return !this.almostFull && this.segmenter.isBetweenBursts;
   }
 
-  /** Whether these locations are known to go in from `edge` on, within the stretch and with TREADY high throughout. */
-  @inline surelyFits(edge: i64, cycle: i64, locations: i32): bool {
-    if (edge + (locations << 1) > this.endEdge) return false;
-    const departures = this.framer.departures;
-    const awaited = this.fifo.level - this.fullLevel;
-    if (awaited + locations > departures.count) return false;
-    if (departures.sentAt(awaited + locations - 1) < cycle) return true;
-    return ctz(departures.late(awaited, cycle, this.lags)) >= locations;
+  /** The index in `Departures` of the location that must have left before TREADY lets the next one in. */
+  @inline get awaited(): i32 {
+    return this.fifo.level - this.fullLevel;
   }
 
-  /** Runs the framer if `surelyFits` is short of departures. Returns whether that gave more. */
-  @inline looksFurther(): bool {
+  /** For how many more locations it is known when there is room. It runs the framer if they are fewer than `wanted`. */
+  @inline knownRoom(wanted: i32): i32 {
     const departures = this.framer.departures;
-    const known = departures.count;
-    if (this.fifo.level - this.fullLevel + DEPARTURE_LANES > known) this.framer.run(this.end, false);
-    return departures.count > known;
+    if (this.awaited + wanted > departures.count) this.framer.run(this.end, false);
+    return departures.count - this.awaited;
   }
 
-  /** `write` for a whole burst that surely fits: one of full length, or the end of a packet. Returns the next edge. */
-  @inline writeBurst(
-    edge: i64,
-    channel: i32,
-    flags: i32,
-    times: BusTimes,
-    from: usize,
-    key: u32,
-    bytes: i32,
-  ): i64 {
-    const fifo = this.fifo;
-    const lastEdge = edge + ((bytes - 1) >> this.beatShift);
-    const piece = fifo.append(channel, flags, bytes, this.clock.cycleOf(lastEdge) + SOURCE_DELAY_CYCLES);
-    piece.times = times;
-    fifo.written += (bytes + CREDIT_BYTES - 1) >> 4;
-    this.nextEdge = lastEdge + 1;
+  /** Catches up after bursts went straight into the ring. The edge after their last beat is in cycle `until`. */
+  @inline followBursts(locations: i32, until: i64): void {
+    this.fifo.written += locations;
+    this.nextEdge = this.clock.firstEdge(until);
     this.justWrote = true;
-    piece.sum = Packing.pack(piece.data, from, key, bytes, 0);
-    return lastEdge + 1;
   }
 
   /** Writes one beat as the pins give it, legal or not. In `signals` Sop is SOP, Eop is TLAST and Abort is ERR. */
@@ -243,7 +226,7 @@ export class Source {
 
   /** Whether the level is below full in this cycle. */
   @inline private hasRoom(cycle: i64): bool {
-    return this.freedAt(this.fifo.level - this.fullLevel) <= cycle;
+    return this.freedAt(this.awaited) <= cycle;
   }
 
   /** The first cycle that starts with this location freed, by its index in `Departures`. */
@@ -261,26 +244,32 @@ export class Source {
     const departures = this.framer.departures;
     const clock = this.clock;
     const edgeShift = 4 - this.beatShift;
-    const awaited = this.fifo.level - this.fullLevel;
+    const awaited = this.awaited;
     const hysteresis = this.fullLevel - 1 - this.resumeLevel;
-    if (awaited + wanted + hysteresis > departures.count) this.framer.run(this.end, false);
-    const known = min(wanted, departures.count - awaited);
+    const known = min(wanted, this.knownRoom(wanted + hysteresis));
     // The quick test never passes a location that would stall, so start at the first that it doubts.
-    const sure = max(-awaited, ctz(departures.late(awaited, clock.cycleOf(edge), this.lags)));
-    let count = max(min(min(sure, known), ((i32(this.endEdge - edge) - 1) >> edgeShift) + 1), 1);
-    let last = edge + ((count - 1) << edgeShift);
-    const waits = this.waitsInWrites && !this.segmenter.closesOnPause;
-    for (; count < known; count++) {
-      let next = last + (1 << edgeShift);
-      if (clock.firstEdge(departures.sentAt(awaited + count) + 1) > next) {
-        const resuming = awaited + count + hysteresis;
-        if (!waits || resuming >= departures.count) break;
-        next = clock.firstEdge(departures.sentAt(resuming) + 1);
-      }
-      if (next >= this.endEdge) break;
-      last = next;
-    }
-    this.nextEdge = last;
+    const sure = max(-awaited, departures.inTime(departures.addressOf(awaited), clock.cycleOf(edge)));
+    const edges = this.endEdge - edge;
+    let count = max(min(min(sure, known), ((i32(edges) - 1) >> edgeShift) + 1), 1);
+    // Edges count from `edge`, and what the loop needs is at hand: a long burst goes round it for each location.
+    const step = i64(1) << edgeShift;
+    const edgesPerCycle = clock.edgesPerCycle;
+    const bias = clock.edgePhaseOf(departures.start + 1, edge);
+    const times = departures.from(awaited);
+    const resumable =
+      this.waitsInWrites && !this.segmenter.closesOnPause ? departures.count - awaited - hysteresis : 0;
+    let last = i64(count - 1) * step;
+    if (count < known)
+      do {
+        let next = last + step;
+        if ((i64(times.at(count)) * edgesPerCycle + bias) >> FRACTION_BITS > next) {
+          if (count >= resumable) break;
+          next = (i64(times.at(count + hysteresis)) * edgesPerCycle + bias) >> FRACTION_BITS;
+        }
+        if (next >= edges) break;
+        last = next;
+      } while (++count < known);
+    this.nextEdge = edge + last;
     return count;
   }
 }

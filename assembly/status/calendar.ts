@@ -13,7 +13,9 @@ export class Calendar {
   /** Statuses in a frame. */
   slots: i32;
   /** Entry `i` is channel `i`, so a run of statuses is a run of status memory. */
-  isRoundRobin: bool;
+  private isRoundRobin: bool;
+  /** It names no channel beyond the first vector of status memory. */
+  private isNarrow: bool;
 
   static create(settings: Settings): Calendar {
     const calendar = Arena.make<Calendar>();
@@ -32,7 +34,12 @@ export class Calendar {
   /** Call after writing to `channels`. */
   review(): void {
     this.isRoundRobin = true;
-    for (let i = 0; i < this.length; i++) if (i32(this.channels.at(i)) !== i) this.isRoundRobin = false;
+    this.isNarrow = true;
+    for (let i = 0; i < this.length; i++) {
+      const channel: i32 = this.channels.at(i);
+      if (channel !== i) this.isRoundRobin = false;
+      if (channel >= VECTOR_BYTES) this.isNarrow = false;
+    }
   }
 
   equals(other: Calendar): bool {
@@ -44,7 +51,16 @@ export class Calendar {
 
   /** How many statuses from this entry on, of at most `limit`, can move as one vector. */
   @inline runFrom(entry: i32, limit: i32): i32 {
-    return this.isRoundRobin ? min(min(this.length - entry, limit), VECTOR_BYTES) : 0;
+    return this.isNarrow || this.isRoundRobin ? min(min(this.length - entry, limit), VECTOR_BYTES) : 0;
+  }
+
+  /** What status memory holds for those entries. */
+  @inline statusesFrom(entry: i32, memory: Table<u8>): v128 {
+    if (this.isRoundRobin) return v128.load(changetype<usize>(memory) + entry);
+    return i8x16.swizzle(
+      v128.load(changetype<usize>(memory)),
+      v128.load(changetype<usize>(this.channels) + entry),
+    );
   }
 
   /** With DIP-2 and the framing word. */

@@ -13,7 +13,6 @@ import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Dip2 } from '../wire/parity';
 import { Calendar } from './calendar';
-import { StatusChanges } from './changes';
 
 const UNLOCKED = -1;
 
@@ -83,30 +82,34 @@ export class StatusReceiver {
   }
 
   /**
-   * Takes up to `limit` plain statuses at once, and returns how many: none if the next symbol needs `take`.
-   * The first is taken in cycle `now`.
+   * Takes up to `limit` symbols at once that change nothing: statuses that it has already, and a sound end of their
+   * frame. Returns how many: none if the next symbol needs `take`.
    */
-  @inline takeRun(from: usize, limit: i32, now: i64, clockShift: i32, changes: StatusChanges): i32 {
+  @inline takeRun(from: usize, limit: i32): i32 {
     const calendar = this.calendar;
     if (this.position >= calendar.slots || !this.inFrame) return 0;
     const entry = this.entry;
     const symbols = v128.load(from);
-    const framing = i8x16.bitmask(i8x16.eq(symbols, i8x16.splat(i8(Status.Framing))));
-    const count = min(calendar.runFrom(entry, limit), ctz(framing));
+    const framing = i8x16.eq(symbols, i8x16.splat(i8(Status.Framing)));
+    const news = i8x16.ne(symbols, calendar.statusesFrom(entry, this.memory));
+    const count = min(calendar.runFrom(entry, limit), ctz(i8x16.bitmask(v128.or(framing, news))));
     if (count === 0) return 0;
-    const stored = v128.load(changetype<usize>(this.memory) + entry);
-    for (
-      let changed = i8x16.bitmask(i8x16.ne(symbols, stored)) & ((1 << count) - 1);
-      changed;
-      changed &= changed - 1
+    const sum = Dip2.addRun(this.sum, symbols, count);
+    const code = Dip2.code(sum);
+    const position = this.position + count;
+    if (
+      position === calendar.slots &&
+      count + 2 <= limit &&
+      load<u16>(from + count) === u16(code | (Status.Framing << 8))
     ) {
-      const lane = ctz(changed);
-      this.memory.put(entry + lane, load<u8>(from + lane));
-      changes.push(now + (lane << clockShift), entry + lane, load<u8>(from + lane));
+      this.startFrame();
+      this.streak = 0;
+      this.framingRun = code === Status.Framing ? 2 : 1;
+      return count + 2;
     }
-    this.sum = Dip2.addRun(this.sum, symbols, count);
+    this.sum = sum;
     this.entry = entry + count === calendar.length ? 0 : entry + count;
-    this.position += count;
+    this.position = position;
     this.framingRun = 0;
     return count;
   }

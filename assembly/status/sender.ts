@@ -40,11 +40,20 @@ export class StatusSender {
       store<u8>(to, this.next());
       return 1;
     }
-    const symbols = v128.load(changetype<usize>(this.memory) + entry);
+    const symbols = calendar.statusesFrom(entry, this.memory);
+    const sum = Dip2.addRun(this.sum, symbols, count);
+    const position = this.position + count;
     v128.store(to, symbols);
-    this.sum = Dip2.addRun(this.sum, symbols, count);
+    if (position > calendar.slots && count + 2 <= limit && !this.dip2ErrorRequested) {
+      store<u16>(to + count, Dip2.code(sum) | (Status.Framing << 8));
+      this.position = 1;
+      this.entry = 0;
+      this.sum = 0;
+      return count + 2;
+    }
+    this.sum = sum;
     this.entry = entry + count === calendar.length ? 0 : entry + count;
-    this.position += count;
+    this.position = position;
     return count;
   }
 

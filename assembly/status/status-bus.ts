@@ -215,18 +215,15 @@ export class StatusBus {
     const pushed = this.changes.pushed;
     let edge = this.taken;
     for (; edge < end; edge++) {
-      let index = this.indexOf(edge - receiver.delayClocks);
-      // The last symbol is left for `take`, so that this loop never ends on a run.
-      const limit = min(i32(end - edge), RING_SYMBOLS - index) - 1;
+      const index = this.indexOf(edge - receiver.delayClocks);
       const count = receiver.takeRun(
         changetype<usize>(ring) + index,
-        limit,
-        edge << shift,
-        shift,
-        this.changes,
+        min(i32(end - edge), RING_SYMBOLS - index),
       );
-      edge += count;
-      index += count;
+      if (count > 0) {
+        edge += count - 1;
+        continue;
+      }
       const symbol: u32 = edge < this.heardFrom ? Status.Framing : ring.at(index);
       const outcome = receiver.take(symbol, edge << shift);
       if (outcome >= 0) {

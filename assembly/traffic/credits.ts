@@ -8,21 +8,27 @@ const NONE = -1;
 const FRACTION_BITS = 40;
 const RECIPROCAL_CYCLES = 1 << 24;
 
+/** Calendars of uneven slots remember this many answers of `nextSlot`. */
+const MAX_REMEMBERED = 1 << 15;
+
 @unmanaged
 export class Account {
-  /** The first status slot that has not been applied and grants anything. */
-  grantAt: i64;
+  /** The first of the channel's status slots that has not been applied. */
+  slotAt: i64;
   credit: i32;
-  /** A grant makes the credit `max(credit & kept, granted)`. */
+  /** A slot makes the credit `max(credit & kept, granted)`. */
   kept: i32;
   granted: i32;
   /** The channel's first calendar entry. */
-  firstEntry: i16;
+  firstEntry: i32;
+
+  /** The next slot that can raise the credit, unless the status changes. */
+  @inline get grantAt(): i64 {
+    return this.granted > 0 ? this.slotAt : NEVER;
+  }
 }
 
-const ACCOUNTS = changetype<Records<Account>>(
-  memory.data(MAX_CHANNELS * ((offsetof<Account>() + 7) & ~7), 64),
-);
+const ACCOUNTS = changetype<Records<Account>>(memory.data(MAX_CHANNELS * offsetof<Account>(), 64));
 
 /**
  * Each channel's credit. A repeated grant changes nothing, so grants are not applied as they come: only changes
@@ -39,11 +45,13 @@ export class Credits {
   private calendar: Calendar;
   /** For each calendar entry, the next one of the same channel. */
   private nextEntries: Table<i16>;
+  /** `nextSlot` for each channel and symbol of a frame, once it has been asked for. Null if they are too many. */
+  private remembered: Table<u16> | null;
   private clockShift: i32;
   private maxBurst1: i32;
   private maxBurst2: i32;
 
-  configure(calendar: Calendar, clockShift: i32, maxBurst1: i32, maxBurst2: i32): void {
+  configure(channels: i32, calendar: Calendar, clockShift: i32, maxBurst1: i32, maxBurst2: i32): void {
     this.calendar = calendar;
     this.clockShift = clockShift;
     this.frameCycles = calendar.frameSymbols << clockShift;
@@ -52,13 +60,15 @@ export class Credits {
     this.framesPerCycle = (i64(1) << FRACTION_BITS) / this.frameCycles + 1;
     this.nextEntries = Table.make<i16>(MAX_CALENDAR_LENGTH);
     this.regularWithin = calendar.slots === calendar.length ? RECIPROCAL_CYCLES : 0;
-    for (let i = 0; i < MAX_CHANNELS; i++) ACCOUNTS.at(i).firstEntry = i16(NONE);
+    for (let i = 0; i < MAX_CHANNELS; i++) ACCOUNTS.at(i).firstEntry = NONE;
     for (let entry = calendar.length - 1; entry >= 0; entry--) {
       const account = ACCOUNTS.at(calendar.channels.at(entry));
       if (account.firstEntry !== NONE) this.regularWithin = 0;
-      this.nextEntries.put(entry, account.firstEntry);
-      account.firstEntry = i16(entry);
+      this.nextEntries.put(entry, i16(account.firstEntry));
+      account.firstEntry = entry;
     }
+    const answers = channels * calendar.frameSymbols;
+    if (this.regularWithin === 0 && answers <= MAX_REMEMBERED) this.remembered = Table.make<u16>(answers);
     this.restart(0);
   }
 
@@ -66,33 +76,54 @@ export class Credits {
   restart(now: i64): void {
     this.frameAt = now + (2 << this.clockShift) - this.frameCycles;
     for (let i = 0; i < MAX_CHANNELS; i++) {
-      ACCOUNTS.at(i).credit = 0;
-      ACCOUNTS.at(i).grantAt = NEVER;
+      const account = ACCOUNTS.at(i);
+      account.credit = account.kept = account.granted = 0;
+      account.slotAt = now;
     }
   }
 
-  /** The channel's account with all grants up to and including `now`, which must not fall from call to call. */
-  @inline of(channel: i32, now: i64): Account {
+  @inline of(channel: i32): Account {
+    return ACCOUNTS.at(channel);
+  }
+
+  /**
+   * Passes the channel's slots up to and including `now`, which must not fall from call to call. Returns the credit
+   * that they leave, for the caller to store.
+   */
+  @inline collect(channel: i32, now: i64): i32 {
     const account = ACCOUNTS.at(channel);
-    const behind = now - account.grantAt;
-    if (behind < 0) return account;
-    account.credit = max(account.credit & account.kept, account.granted);
-    if (behind < this.regularWithin)
-      account.grantAt += (((behind * this.framesPerCycle) >> FRACTION_BITS) + 1) * this.frameCycles;
-    else account.grantAt = this.slotAfter(account.firstEntry, now);
-    return account;
+    const slotAt = account.slotAt;
+    const behind = now - slotAt;
+    if (behind < this.regularWithin) {
+      const frameCycles = this.frameCycles;
+      account.slotAt =
+        slotAt + (((behind + frameCycles) * this.framesPerCycle) >> FRACTION_BITS) * frameCycles;
+    } else account.slotAt = this.slotAfter(channel, now);
+    // A select, since it is hard to predict whether a slot has passed.
+    const credit = account.credit;
+    return select(credit, max(credit & account.kept, account.granted), behind < 0);
   }
 
   changeStatus(channel: i32, status: i32, at: i64): void {
-    const account = this.of(channel, at - 1);
+    const account = ACCOUNTS.at(channel);
+    account.credit = this.collect(channel, at - 1);
     account.kept = status === Status.Starving ? 0 : -1;
-    account.granted = status === Status.Starving ? this.maxBurst1 : this.maxBurst2;
-    account.grantAt = status <= Status.Hungry ? at : NEVER;
+    account.granted = status > Status.Hungry ? 0 : select(this.maxBurst2, this.maxBurst1, status);
+    account.slotAt = at;
   }
 
-  @inline private slotAfter(firstEntry: i32, now: i64): i64 {
+  private slotAfter(channel: i32, now: i64): i64 {
     const into = (now - this.frameAt) % this.frameCycles;
-    return now - into + (this.nextSlot(firstEntry, i32(into) >> this.clockShift) << this.clockShift);
+    const passed = i32(into) >> this.clockShift;
+    const remembered = this.remembered;
+    const index = channel * this.calendar.frameSymbols + passed;
+    let slot: i32 = remembered ? remembered.at(index) : 0;
+    if (slot === 0) {
+      const firstEntry = ACCOUNTS.at(channel).firstEntry;
+      slot = firstEntry === NONE ? this.calendar.frameSymbols : this.nextSlot(firstEntry, passed);
+      if (remembered) remembered.put(index, u16(slot));
+    }
+    return now - into + (slot << this.clockShift);
   }
 
   @inline private nextSlot(firstEntry: i32, passed: i32): i32 {

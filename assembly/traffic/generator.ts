@@ -79,23 +79,23 @@ export class Generator {
     return now >= this.stopAt || this.packetsLeft === 0;
   }
 
-  /** A generated packet is leaving its queue: a saturated stream makes the next. */
-  refill(queue: SendQueue, channel: i32, now: i64): void {
-    const feeder = queue.feeder;
-    if (feeder && !this.isOver(now)) this.offer(channel, feeder.nextSize(), NEVER);
+  /** Takes `head` off the queue of a saturated stream, which makes another packet if that was one of its own. */
+  refill(feeder: Stream, head: Packet, now: i64): void {
+    if (!head.ownsData && !this.isOver(now)) this.offer(head.channel, feeder.nextSize(), NEVER);
+    sendQueues.pop(head);
   }
 
-  /** `refill` and the queue's `pop` in one, if that takes no call. Returns whether it did. */
+  /** `refill` in the usual case, which takes no call. Returns whether it was that. */
   @inline replace(queue: SendQueue, feeder: Stream, head: Packet, now: i64): bool {
     if (head.next) return false;
     if (head.ownsData) return false;
     if (now >= this.stopAt) return false;
     if (this.packetsLeft === 0) return false;
     if (!feeder.hasSizeDrawn) return false;
-    const packet = Packet.recycled();
+    const packet = Packet.spare;
     if (!packet) return false;
     const size = feeder.takeDrawnSize();
-    queue.replaceHead(head, this.fill(packet, queue, head.channel, size, NEVER), size);
+    queue.replaceHead(head, this.fill(packet.reuse(), queue, head.channel, size, NEVER), size);
     return true;
   }
 
@@ -152,14 +152,14 @@ export class Generator {
 
   @inline private arrive(stream: Stream): void {
     const channel = stream.takeChannel();
-    const size = stream.drawSize();
+    const size = stream.nextSize();
     const port = sourcePorts.of(channel);
     if (!this.hasRoom(channel, size)) {
       counters.add(Counter.PacketsHeldBack, 1);
       counters.add(Counter.BytesHeldBack, size);
     } else if (port) this.putOnLine(port, size, stream.dueAt);
     else this.offer(channel, size, stream.dueAt);
-    stream.moveOn(size);
+    stream.moveOn();
   }
 
   @inline private fill(packet: Packet, queue: SendQueue, channel: i32, size: i32, sentAt: i64): Packet {

@@ -24,9 +24,13 @@ export class Packet extends BusTimes {
     return changetype<Packet>(Pool.take(offsetof<Packet>()));
   }
 
-  /** `take`, but null if that would need new memory. */
-  @inline static recycled(): Packet | null {
-    return changetype<Packet | null>(Pool.reuse(offsetof<Packet>()));
+  /** The one that `take` would give, or null if that would need new memory. Call `reuse` on it. */
+  @inline static get spare(): Packet | null {
+    return changetype<Packet | null>(Pool.spare(offsetof<Packet>()));
+  }
+
+  @inline reuse(): Packet {
+    return changetype<Packet>(Pool.reuse(changetype<usize>(this), offsetof<Packet>()));
   }
 
   @inline describe(channel: i32, data: usize, key: u32, size: i32, sentAt: i64): Packet {
@@ -46,6 +50,11 @@ export class Packet extends BusTimes {
   @inline release(): void {
     if (this.ownsData) Pool.give(this.data, this.size);
     Pool.give(changetype<usize>(this), offsetof<Packet>());
+  }
+
+  /** `accounted` as 0 or 1, without the test that converting it costs. */
+  @inline get accountedBit(): u32 {
+    return load<u8>(changetype<usize>(this), offsetof<Packet>('accounted'));
   }
 
   /** The Source is done with it: its end has gone out, or a reset has dropped it. */

@@ -6,10 +6,11 @@ import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
-import { Table } from '../base/table';
+import { inlet } from '../source/inlet';
 import { Source } from '../source/source';
 import { StatusChanges } from '../status/changes';
 import { StatusBus } from '../status/status-bus';
+import { arbiter } from './arbiter';
 import { credits } from './credits';
 import { generator } from './generator';
 import { Packet } from './packet';
@@ -20,8 +21,8 @@ import { SendQueue, sendQueues } from './send-queues';
 export class Scheduler {
   /** The next user clock edge to act at. */
   private edge: i64;
-  /** After a search that found nothing: the first grant that a waiting channel will get. */
-  private nextGrantAt: i64;
+  /** Before this cycle the stretch goes on, and nothing but its own picks changes what it can pick. */
+  private newsAt: i64;
   /** Faults waiting for the end of a packet. */
   abortsOwed: i32;
   private dip4ErrorsOwed: i32;
@@ -29,15 +30,11 @@ export class Scheduler {
   dip4ErrorsForced: i32;
   private source: Source;
   private changes: StatusChanges;
-  private weights: Table<u8>;
-  private burstLen: i32;
+  private burstBytes: i32;
   /** Credit below this is not worth a burst, unless it ends the packet. */
   private quantum: i32;
-  /** The channel picked last, and the further turns that its weight allows. */
-  private channel: i32;
-  private turnsLeft: i32;
-  private unweighted: bool;
   // The chunk under way.
+  private channel: i32;
   private packet: Packet;
   private data: usize;
   private bytesLeft: i32;
@@ -53,19 +50,15 @@ export class Scheduler {
     sendQueues.configure(channels, link.int(LinkSetting.SendQueueBytes));
     generator.configure(link);
     credits.configure(
+      channels,
       status.receiver.calendar,
       status.clockShift,
       link.int(LinkSetting.MaxBurst1),
       maxBurst2,
     );
-    scheduler.burstLen = burstLen;
+    arbiter.configure(link);
+    scheduler.burstBytes = burstLen * CREDIT_BYTES;
     scheduler.quantum = min(burstLen, maxBurst2);
-    scheduler.channel = channels - 1;
-    scheduler.weights = Table.make<u8>(channels);
-    for (let i = 0; i < channels; i++)
-      scheduler.weights.put(i, u8(link.int(LinkSetting.ChannelPairs + 2 * i)));
-    scheduler.unweighted = true;
-    for (let i = 0; i < channels; i++) if (scheduler.weights.at(i) > 1) scheduler.unweighted = false;
     return scheduler;
   }
 
@@ -76,7 +69,7 @@ export class Scheduler {
   /** It has written all that it may, and only a new status or packet can change that. */
   get isAtRest(): bool {
     const hasPaused = this.bytesLeft === 0 && !this.source.isWriting;
-    return hasPaused && sendQueues.candidateAfter(0) < 0 && this.changes.nextAt === NEVER;
+    return hasPaused && arbiter.next < 0 && min(arbiter.nextGrantAt, this.changes.nextAt) === NEVER;
   }
 
   /** No packet leaves its send queue before this cycle, unless the Source is reset. 0 if there is no telling. */
@@ -95,6 +88,7 @@ export class Scheduler {
   restartCredits(now: i64): void {
     this.changes.clear();
     credits.restart(now);
+    arbiter.wakeAll();
   }
 
   /** Writes into the Source's open stretch, which ends at cycle `end`. */
@@ -103,19 +97,8 @@ export class Scheduler {
     const endEdge = source.endEdge;
     let edge = this.edge;
     while (edge < endEdge) {
-      if (this.bytesLeft === 0) {
-        if (this.unweighted && source.takesBursts(edge)) {
-          do edge = this.writeWholeBursts(edge);
-          while (source.looksFurther());
-        }
-        if (edge >= endEdge) break;
-        const now = source.clock.cycleOf(edge);
-        this.takeNews(now);
-        if (!this.pick(now)) {
-          edge = this.wait(edge, end);
-          continue;
-        }
-      }
+      if (this.bytesLeft === 0) edge = this.pickChunks(edge, end);
+      if (edge >= endEdge) break;
       edge = source.readyEdge(edge);
       if (edge >= endEdge) break;
       const packet = this.packet;
@@ -138,45 +121,75 @@ export class Scheduler {
   }
 
   /**
-   * The busy link: each next channel has credit for a whole burst, which the FIFO takes without a stall.
-   * The loop makes no call, since V8 would keep its values on the stack for one.
+   * Picks chunks, and writes those that go in as whole bursts. Returns the edge at which the stretch ends, or at which
+   * it has picked a chunk that needs more care.
    */
-  private writeWholeBursts(firstEdge: i64): i64 {
-    if (this.abortsOwed | this.dip4ErrorsOwed) return firstEdge;
-    const source = this.source;
-    const newsAt = min(generator.nextArrivalAt, this.changes.nextAt);
-    let edge = firstEdge;
+  private pickChunks(edge: i64, end: i64): i64 {
+    inlet.open(this.source, edge);
+    if (this.abortsOwed | this.dip4ErrorsOwed) inlet.shut();
+    this.planNews(end);
     for (;;) {
-      const now = source.clock.cycleOf(edge);
-      if (now >= newsAt) break;
-      const channel = sendQueues.candidateAfter(this.channel);
-      if (channel < 0) break;
+      const now = inlet.now;
+      if (now >= this.newsAt) {
+        if (now >= end) break;
+        this.takeNews(now);
+        this.planNews(end);
+      }
+      const channel = arbiter.next;
+      if (channel < 0) {
+        const reason = sendQueues.backlogged > 0 ? Counter.EdgesWithoutCredit : Counter.EdgesWithoutData;
+        counters.add(reason, inlet.idleUntil(this.newsAt));
+        continue;
+      }
+      const account = credits.of(channel);
+      const credit = credits.collect(channel, now);
       const queue = sendQueues.at(channel);
-      const packet = changetype<Packet>(queue.head);
       const picked = queue.picked;
-      const bytesLeft = queue.headSize - picked;
-      const bytes = min(bytesLeft, this.burstLen * CREDIT_BYTES);
-      const cost = (bytes + CREDIT_BYTES - 1) >> 4;
-      if (!source.surelyFits(edge, now, cost)) break;
-      const account = credits.of(channel, now);
-      const credit = account.credit - cost;
-      if (credit < 0) break;
+      let bytes = min(queue.headSize - picked, this.burstBytes);
+      let cost = (bytes + CREDIT_BYTES - 1) >> 4;
+      if (credit < cost) {
+        if (credit < this.quantum) {
+          account.credit = credit;
+          arbiter.rest(channel, account.grantAt);
+          this.newsAt = min(this.newsAt, arbiter.nextGrantAt);
+          continue;
+        }
+        // A chunk that its credit cuts short leaves its piece open.
+        bytes = credit * CREDIT_BYTES;
+        cost = credit;
+        inlet.shut();
+      }
 
-      account.credit = credit;
-      this.channel = channel;
+      account.credit = credit - cost;
+      arbiter.takeTurn(channel);
+      const packet = changetype<Packet>(queue.head);
       packet.sentAt = min(packet.sentAt, now);
-      queue.picked = picked + bytes;
-      const flags = (i32(picked === 0) * Flag.Sop) | (i32(bytes === bytesLeft) * Flag.Eop);
-      edge = source.writeBurst(edge, channel, flags, packet, packet.data + picked, packet.key, bytes);
-      if (bytes !== bytesLeft) continue;
-      const feeder = queue.feeder;
-      if (!feeder) sendQueues.pop(packet);
-      else if (!generator.replace(queue, feeder, packet, now)) {
-        this.retire(queue, packet, now);
+      if (!inlet.fits(cost)) {
+        this.beginChunk(queue, bytes);
         break;
       }
+      const sop = select(0, Flag.Sop, picked);
+      queue.picked = picked + bytes;
+      const piece = inlet.write(channel, sop, packet, packet.data + picked, packet.key, bytes);
+      if (queue.picked !== queue.headSize) continue;
+      piece.flags |= u16(Flag.Eop);
+      this.retire(queue, packet, now);
     }
-    return edge;
+    return inlet.close();
+  }
+
+  private beginChunk(queue: SendQueue, bytes: i32): void {
+    const packet = changetype<Packet>(queue.head);
+    const offset = queue.picked;
+    queue.picked = offset + bytes;
+    this.channel = packet.channel;
+    this.packet = packet;
+    this.data = packet.data + offset;
+    this.bytesLeft = bytes;
+    this.flags = offset === 0 ? Flag.Sop : 0;
+    if (offset + bytes < packet.size) return;
+    this.flags |= this.abortsOwed | this.dip4ErrorsOwed ? this.forcedEnding(packet) : Flag.Eop;
+    this.retire(queue, packet, inlet.now);
   }
 
   /** Passes idle time. */
@@ -203,88 +216,30 @@ export class Scheduler {
     }
   }
 
+  @inline private planNews(end: i64): void {
+    this.newsAt = min(min(generator.nextArrivalAt, this.changes.nextAt), min(arbiter.nextGrantAt, end));
+  }
+
   @inline private takeNews(now: i64): void {
     if (generator.nextArrivalAt <= now) generator.admit(now);
     if (this.changes.nextAt <= now) this.takeStatusChanges(now);
+    if (arbiter.nextGrantAt <= now) arbiter.wakeAll();
   }
 
   private takeStatusChanges(now: i64): void {
+    arbiter.wakeAll();
     while (this.changes.nextAt <= now) {
       const change = this.changes.shift();
       credits.changeStatus(change.channel, change.status, change.at);
-      if (sendQueues.at(change.channel).head) sendQueues.nominate(change.channel);
+      if (sendQueues.at(change.channel).head) arbiter.nominate(change.channel);
     }
   }
 
-  /** Returns the next edge at which a pick could succeed. */
-  private wait(edge: i64, end: i64): i64 {
-    const news = min(generator.nextArrivalAt, this.changes.nextAt);
-    const until = this.source.clock.firstEdge(min(min(news, this.nextGrantAt), end));
-    counters.add(
-      sendQueues.backlogged > 0 ? Counter.EdgesWithoutCredit : Counter.EdgesWithoutData,
-      until - edge,
-    );
-    return until;
-  }
-
-  @inline private pick(now: i64): bool {
-    const candidates = sendQueues.candidates;
-    const last = this.channel;
-    // Around the ring: from `start` to the top, then from the bottom to the channel picked last.
-    const start = last + i32(this.turnsLeft === 0);
-    let end = sendQueues.channels;
-    let channel = start;
-    let wrapped = false;
-    this.nextGrantAt = NEVER;
-    for (;;) {
-      channel = candidates.next(channel, end);
-      if (channel >= end) {
-        if (wrapped) return false;
-        wrapped = true;
-        channel = 0;
-        end = start;
-      } else if (this.tryChunk(channel, now)) break;
-      else channel++;
-    }
-    this.turnsLeft = (channel === last && !wrapped ? this.turnsLeft : i32(this.weights.at(channel))) - 1;
-    this.channel = channel;
-    return true;
-  }
-
-  @inline private tryChunk(channel: i32, now: i64): bool {
-    const queue = sendQueues.at(channel);
-    const packet = changetype<Packet>(queue.head);
-    const account = credits.of(channel, now);
-    const picked = queue.picked;
-    const bytesLeft = queue.headSize - picked;
-    const creditsLeft = (bytesLeft + CREDIT_BYTES - 1) >> 4;
-    if (account.credit < min(this.quantum, creditsLeft)) {
-      if (account.grantAt === NEVER) sendQueues.withdraw(channel);
-      this.nextGrantAt = min(this.nextGrantAt, account.grantAt);
-      return false;
-    }
-    const cost = min(min(this.burstLen, account.credit), creditsLeft);
-    const bytes = min(cost * CREDIT_BYTES, bytesLeft);
-    let flags: i32 = picked === 0 ? Flag.Sop : 0;
-    account.credit -= cost;
-    packet.sentAt = min(packet.sentAt, now);
-    queue.picked = picked + bytes;
-    if (bytes === bytesLeft) {
-      flags |= this.abortsOwed | this.dip4ErrorsOwed ? this.forcedEnding(packet) : Flag.Eop;
-      this.retire(queue, packet, now);
-    }
-    this.packet = packet;
-    this.data = packet.data + picked;
-    this.bytesLeft = bytes;
-    this.flags = flags;
-    return true;
-  }
-
-  private retire(queue: SendQueue, packet: Packet, now: i64): void {
+  /** The last chunk of the queue's first packet has been picked, or the packet is given up. */
+  @inline private retire(queue: SendQueue, packet: Packet, now: i64): void {
     const feeder = queue.feeder;
-    if (feeder && generator.replace(queue, feeder, packet, now)) return;
-    if (!packet.ownsData) generator.refill(queue, packet.channel, now);
-    sendQueues.pop(packet);
+    if (!feeder) sendQueues.pop(packet);
+    else if (!generator.replace(queue, feeder, packet, now)) generator.refill(feeder, packet, now);
   }
 
   private forcedEnding(packet: Packet): i32 {

@@ -1,17 +1,16 @@
 import { ChannelCounter } from '../abi/counters';
 import { MAX_CHANNELS } from '../abi/limits';
 import { Table } from '../base/table';
-import { ChannelSet } from './channel-set';
+import { arbiter } from './arbiter';
 import { Packet } from './packet';
 import { Stream } from './stream';
 
 /** What a small packet counts as, which bounds the records that a queue can hold. */
 export const MIN_CHARGE_BYTES = 64;
-const COUNTERS_OFFSET = 40;
+const COUNTERS_OFFSET = 32;
 const QUEUE_BYTES = 128;
 // A damaged address can name any channel.
 const QUEUES = memory.data(MAX_CHANNELS * QUEUE_BYTES, 64);
-const CANDIDATES = memory.data(MAX_CHANNELS / 8, 8);
 
 /**
  * One channel's packets, in one list:
@@ -32,12 +31,16 @@ export class SendQueue {
   key: u32;
   /** The saturated stream that feeds it. */
   feeder: Stream | null;
-  /** It is in `candidates`, which takes longer to ask. */
-  isCandidate: bool;
 
   /** `ChannelCounter` slots, which follow these fields in the same two cache lines. */
   @inline get counters(): Table<i64> {
     return changetype<Table<i64>>(changetype<usize>(this) + COUNTERS_OFFSET);
+  }
+
+  /** `counters.add`, with no address to work out first. */
+  @inline count(counter: ChannelCounter, amount: i64): void {
+    const slot = changetype<usize>(this) + (COUNTERS_OFFSET + counter * 8);
+    store<i64>(slot, load<i64>(slot) + amount);
   }
 
   @inline append(packet: Packet): void {
@@ -60,8 +63,8 @@ export class SendQueue {
   }
 
   @inline private countSent(size: i32): void {
-    this.counters.add(ChannelCounter.PacketsSent, 1);
-    this.counters.add(ChannelCounter.BytesSent, size);
+    this.count(ChannelCounter.PacketsSent, 1);
+    this.count(ChannelCounter.BytesSent, u32(size));
   }
 
   @inline dropHead(packet: Packet): void {
@@ -85,35 +88,8 @@ export class SendQueues {
     this.limitBytes = limitBytes;
   }
 
-  /** Channels worth the scheduler's look: they have a packet, and credit or the prospect of it. */
-  @inline get candidates(): ChannelSet {
-    return changetype<ChannelSet>(CANDIDATES);
-  }
-
   @inline at(channel: i32): SendQueue {
     return changetype<SendQueue>(QUEUES + channel * QUEUE_BYTES);
-  }
-
-  @inline nominate(channel: i32): void {
-    this.candidates.add(channel);
-    this.at(channel).isCandidate = true;
-  }
-
-  @inline withdraw(channel: i32): void {
-    this.candidates.remove(channel);
-    this.at(channel).isCandidate = false;
-  }
-
-  /** The next candidate around the ring, this one last; -1 if there is none. */
-  @inline candidateAfter(channel: i32): i32 {
-    const next = select(0, channel + 1, channel + 1 === this.channels);
-    return this.at(next).isCandidate ? next : this.searchCandidates(next);
-  }
-
-  @inline private searchCandidates(from: i32): i32 {
-    let channel = this.candidates.next(from, this.channels);
-    if (channel >= this.channels) channel = this.candidates.next(0, this.channels);
-    return channel < this.channels ? channel : -1;
   }
 
   @inline hasRoom(channel: i32, size: i32): bool {
@@ -128,7 +104,7 @@ export class SendQueues {
     queue.head = packet;
     queue.headSize = packet.size;
     this.backlogged++;
-    this.nominate(packet.channel);
+    arbiter.nominate(packet.channel);
   }
 
   /** The head has been picked to its end, or given up. */
@@ -136,7 +112,7 @@ export class SendQueues {
     this.at(packet.channel).dropHead(packet);
     if (packet.next) return;
     this.backlogged--;
-    this.withdraw(packet.channel);
+    arbiter.withdraw(packet.channel);
   }
 
   get totalBytes(): i64 {

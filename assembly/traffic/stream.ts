@@ -5,7 +5,8 @@ import { Random } from '../base/random';
 import { Settings } from '../base/settings';
 import { Records, Table } from '../base/table';
 
-const SIZE_BATCH = 256;
+/** Packets are drawn this many at a time, so that no branch of the scheduler waits for a draw or a logarithm. */
+const BATCH = 128;
 const MAX_LISTED_WEIGHT: u32 = 256;
 
 @unmanaged
@@ -39,13 +40,16 @@ export class Stream {
   private totalWeight: u32;
   /** The size for each pick of a class, if no class is a range and the weights are small. */
   private listed: Table<i32> | null;
-  private batch: Table<i32>;
+  /** The packets drawn ahead, the next one last: the size of each, and the time from it to the one after. */
+  private sizes: Table<i32>;
+  private gaps: Table<f64>;
   private batchLeft: i32;
 
   configure(settings: Settings, random: Random): void {
     this.random = random;
     this.dueAt = NEVER;
-    this.batch = Table.make<i32>(SIZE_BATCH);
+    this.sizes = Table.make<i32>(BATCH);
+    this.gaps = Table.make<f64>(BATCH);
     this.arrivals = settings.int(StreamSetting.Arrivals);
     this.perPacket = settings.real(StreamSetting.PerPacket);
     this.perByte = settings.real(StreamSetting.PerByte);
@@ -67,6 +71,7 @@ export class Stream {
       sizes.weightUpTo = this.totalWeight;
     }
     if (this.totalWeight <= MAX_LISTED_WEIGHT) this.listed = this.listSizes();
+    this.sizes.fill(BATCH, this.classes.at(0).min);
   }
 
   private listSizes(): Table<i32> | null {
@@ -86,18 +91,6 @@ export class Stream {
     this.dueAt = this.arrivals === Arrivals.Saturated ? NEVER : now;
   }
 
-  @inline drawSize(): i32 {
-    let index = 0;
-    if (this.classCount > 1) {
-      // Counting instead of searching leaves no branch to mispredict.
-      const pick = this.random.below(this.totalWeight);
-      for (let i = this.classCount - 2; i >= 0; i--) index += i32(pick >= this.classes.at(i).weightUpTo);
-    }
-    const chosen = this.classes.at(index);
-    return chosen.sizes > 1 ? chosen.min + this.random.below(chosen.sizes) : chosen.min;
-  }
-
-  /** `drawSize` for a stream that draws nothing else, and so can draw ahead, off the scheduler's critical path. */
   @inline nextSize(): i32 {
     if (!this.hasSizeDrawn) this.drawBatch();
     return this.takeDrawnSize();
@@ -110,17 +103,39 @@ export class Stream {
   @inline takeDrawnSize(): i32 {
     const left = this.batchLeft - 1;
     this.batchLeft = left;
-    return this.batch.at(left);
+    return this.sizes.at(left);
   }
 
   private drawBatch(): void {
+    const sizes = this.sizes;
+    const gaps = this.gaps;
+    const isFixed = this.classCount === 1 && this.classes.at(0).sizes === 1;
+    // Sizes and gaps share one generator, so they are drawn in turn. Until the next loop, a gap holds its draw.
+    if (this.arrivals === Arrivals.Poisson)
+      for (let i = BATCH - 1; i >= 0; i--) {
+        if (!isFixed) sizes.put(i, this.drawSize());
+        gaps.put(i, this.random.unit());
+      }
+    else if (!isFixed) for (let i = BATCH - 1; i >= 0; i--) sizes.put(i, this.drawSize());
+
+    if (this.arrivals === Arrivals.Poisson)
+      for (let i = 0; i < BATCH; i++) gaps.put(i, -Math.log(gaps.at(i)) * this.meanGap);
+    else if (this.arrivals === Arrivals.Paced)
+      for (let i = 0; i < BATCH; i++) gaps.put(i, this.perPacket + this.perByte * f64(sizes.at(i)));
+    this.batchLeft = BATCH;
+  }
+
+  @inline private drawSize(): i32 {
     const listed = this.listed;
-    const batch = this.batch;
-    if (!listed) for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, this.drawSize());
-    else if (this.classCount === 1) batch.fill(SIZE_BATCH, listed.at(0));
-    else
-      for (let i = SIZE_BATCH - 1; i >= 0; i--) batch.put(i, listed.at(this.random.below(this.totalWeight)));
-    this.batchLeft = SIZE_BATCH;
+    if (listed) return listed.at(this.random.below(this.totalWeight));
+    let index = 0;
+    if (this.classCount > 1) {
+      // Counting instead of searching leaves no branch to mispredict.
+      const pick = this.random.below(this.totalWeight);
+      for (let i = this.classCount - 2; i >= 0; i--) index += i32(pick >= this.classes.at(i).weightUpTo);
+    }
+    const chosen = this.classes.at(index);
+    return chosen.sizes > 1 ? chosen.min + this.random.below(chosen.sizes) : chosen.min;
   }
 
   @inline takeChannel(): i32 {
@@ -129,11 +144,11 @@ export class Stream {
     return this.channels.at(turn);
   }
 
-  /** Sets `dueAt` for the arrival after one of this size. */
-  @inline moveOn(size: i32): void {
-    if (this.arrivals === Arrivals.Paced) this.elapsed += this.perPacket + this.perByte * f64(size);
-    else this.elapsed += -Math.log(this.random.unit()) * this.meanGap;
-    const paused = this.off > 0 ? Math.floor(this.elapsed / this.on) * this.off : 0;
-    this.dueAt = this.startAt + i64(min(this.elapsed + paused, f64(NEVER)));
+  /** Sets `dueAt` for the arrival after the one whose size was taken last. */
+  @inline moveOn(): void {
+    let elapsed = this.elapsed + this.gaps.at(this.batchLeft);
+    this.elapsed = elapsed;
+    if (this.off > 0) elapsed += Math.floor(elapsed / this.on) * this.off;
+    this.dueAt = this.startAt + (elapsed < f64(NEVER) ? i64(elapsed) : NEVER);
   }
 }

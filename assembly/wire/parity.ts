@@ -2,7 +2,7 @@ import { Status } from '../abi/reports';
 
 /**
  * DIP-4. The code is the XOR of a sum's nibbles, so only a bit's place modulo 4 matters. The sum can therefore
- * turn in 32 bits in place of 16, and a byte swap changes nothing.
+ * turn in 32 bits in place of 16, and a byte swap changes nothing. A sum is kept turned, ready for the next word.
  */
 export class Dip4 {
   /**
@@ -14,8 +14,7 @@ export class Dip4 {
   @inline static addData(sum: u32, lanes: v128, words: i32): u32 {
     const four = i32x4.extend_low_i16x8_u(v128.xor(lanes, i64x2.shuffle(lanes, lanes, 1, 0)));
     const two = u64(i64x2.extract_lane(four, 0) ^ (i64x2.extract_lane(four, 1) << 2));
-    // The first word is one turn behind the sum so far.
-    return rotr<u32>(sum ^ (u32(two ^ (two >> 31)) << 1), words);
+    return rotr<u32>(sum ^ u32(two ^ (two >> 31)), words);
   }
 
   /** Adds `words` data words, given as their own sum. */
@@ -30,11 +29,11 @@ export class Dip4 {
 
   /** The code that a control word must carry after data with this sum. Its own low nibble is ignored. */
   @inline static code(sum: u32, word: u32): u32 {
-    return Dip4.fold(rotr<u32>(sum, 1) ^ (word | 15));
+    return Dip4.fold(sum ^ (word | 15));
   }
 
   @inline static isRight(sum: u32, word: u32): bool {
-    return Dip4.fold(rotr<u32>(sum, 1) ^ word) === 15;
+    return Dip4.fold(sum ^ word) === 15;
   }
 
   /** One word of the sum, folded, as a design makes it that has the rotation the wrong way round. */

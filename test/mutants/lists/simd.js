@@ -52,15 +52,15 @@ export const mutants = {
     ],
   },
   'assembly/status/receiver.ts': {
-    'status-run-passes-framing': [
-      'min(calendar.runFrom(entry, limit), ctz(framing))',
-      'calendar.runFrom(entry, limit)',
-    ],
+    'status-run-passes-a-change': ['v128.or(framing, news)', 'framing'],
     'status-run-keeps-framing-count': [
-      'this.position += count; this.framingRun = 0;',
-      'this.position += count;',
+      'this.position = position; this.framingRun = 0;',
+      'this.position = position;',
     ],
-    'status-change-dated-at-run-start': ['now + (lane << clockShift)', 'now'],
+    'status-run-passes-any-dip2': [
+      'load<u16>(from + count) === u16(code | (Status.Framing << 8))',
+      'load<u8>(from + count + 1) === u8(Status.Framing)',
+    ],
   },
   'assembly/source/departures.ts': {
     'departure-frees-a-cycle-early': [
