@@ -105,10 +105,8 @@ export enum Finding {
   FirstOtherHarmChannel,
   /** Locations dropped, and losses of frame, while no fault was at work. */
   Spills,
-  /** Data that faults made up or sent to the wrong channel. */
-  SurplusCredits,
-  /** Statuses that a fault turned into a larger grant. */
-  FalseGrants,
+  /** Those of them beyond what faults had put into the link, as data or as credit. */
+  UncoveredSpills,
   /** Packets that arrived wrong with no flag, though none of their words was changed on the bus. */
   CorruptWithoutBitErrors,
   Count,

@@ -124,9 +124,9 @@ export function pairChannelCounter(pair: Pair, channel: i32, counter: ChannelCou
   return f64(sendQueues.at(channel).counters.at(counter));
 }
 
-export function pairFinding(pair: Pair, finding: Finding): f64 {
+export function pairFinding(finding: Finding): f64 {
   if (finding === Finding.Spills) return f64(spills.count);
-  if (finding === Finding.FalseGrants) return f64(pair.first.status.falseGrants);
+  if (finding === Finding.UncoveredSpills) return f64(spills.uncovered);
   return toDouble(checker.blame.findings.at(finding));
 }
 

@@ -5,6 +5,7 @@ import { NEVER } from '../base/clock';
 import { events } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
+import { spills } from '../faults/spills';
 import { excuses } from '../ports/excuses';
 import { assembler } from '../receive/assembler';
 import { checker } from '../receive/checker';
@@ -54,6 +55,7 @@ export class Pair {
     const last = loopback ? Hop.create(source, sink, disturbances) : first;
     const scheduler = Scheduler.create(link, burstLen, first.source, first.status);
     assembler.configure(true);
+    spills.configure(disturbances, link.int(LinkSetting.MaxBurst1));
     checker.configure(disturbances, first.lines.changedWords, loopback);
     excuses.configure(disturbances, first.status.damage, first.status.lookahead);
     if (loopback) {

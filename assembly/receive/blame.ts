@@ -25,7 +25,6 @@ export class Blame {
 
   static create(faults: Disturbances, changedWords: Disturbances, isLoopback: bool): Blame {
     const blame = Arena.make<Blame>();
-    spills.configure(faults);
     blame.faults = Cause.create(faults, false);
     blame.spills = Cause.create(spills.log, isLoopback);
     blame.changedWords = changedWords;
@@ -63,21 +62,24 @@ export class Blame {
     const hasBitErrors = this.changedWords.touches(packet.firstWordAt, min(packet.endAt, now));
     if (!arrival.flags && !hasBitErrors) this.findings.add(Finding.CorruptWithoutBitErrors, 1);
     if (!this.isExposed(packet, now)) return;
-    this.noteSurplus(packet.channel === arrival.channel ? arrival.bytes - packet.size : arrival.bytes);
+    this.noteSurplus(
+      packet.channel === arrival.channel ? arrival.bytes - packet.size : arrival.bytes,
+      arrival,
+    );
   }
 
   /** The arrival belongs to no packet that is due. */
   arrival(arrival: Arrival, now: i64): void {
     const at = max(arrival.startedAt, 0);
-    if (this.faults.explains(arrival, now)) this.noteSurplus(arrival.bytes);
+    if (this.faults.explains(arrival, now)) this.noteSurplus(arrival.bytes, arrival);
     else if (this.spills.explains(arrival, now))
       this.noteUnexplained(Finding.SpilledFragments, Finding.FirstSpillHarmAt, arrival.channel, at);
     else this.noteUnexplained(Finding.OtherHarm, Finding.FirstOtherHarmAt, arrival.channel, at);
   }
 
   /** Bytes that a fault brought to a channel, and that no credit had allowed for. */
-  private noteSurplus(bytes: i32): void {
-    if (bytes > 0) this.findings.add(Finding.SurplusCredits, (bytes + CREDIT_BYTES - 1) / CREDIT_BYTES);
+  private noteSurplus(bytes: i32, arrival: Arrival): void {
+    if (bytes > 0) spills.noteSurplus((bytes + CREDIT_BYTES - 1) / CREDIT_BYTES, arrival.startedAt);
   }
 
   /** The slot after `firstAt` holds the channel. */

@@ -8,6 +8,7 @@ import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
 import { LineFaults } from '../faults/line-faults';
+import { spills } from '../faults/spills';
 import { VECTOR_BYTES } from '../wire/packing';
 import { Calendar } from './calendar';
 import { StatusChanges } from './changes';
@@ -31,8 +32,8 @@ export class StatusBus {
   frameChangeAt: i64;
   /** The last cycle in which a line fault changed a symbol or the receiver found an error. */
   troubleAt: i64;
-  /** Symbols that a line fault turned into a larger grant of credit. */
-  falseGrants: i64;
+  /** The receiver's edge after the last symbol that a line fault changed. */
+  private changedUntil: i64;
   private made: i64;
   private faulted: i64;
   private taken: i64;
@@ -53,6 +54,8 @@ export class StatusBus {
   /** A change at the Sink reaches the Source's user no sooner than this many cycles later. */
   lookahead: i32;
   private ring: Table<u8>;
+  /** For each symbol of the ring, whether a line fault turned it into a larger grant. */
+  private isInflated: Table<u8>;
   /** A channel's status can then change in every frame, with no input changing. */
   private calendarsDiffer: bool;
 
@@ -68,6 +71,7 @@ export class StatusBus {
     bus.lookahead = (SENDER_DELAY_CLOCKS + bus.receiver.delayClocks) << bus.clockShift;
     bus.ring = Table.make<u8>(RING_SYMBOLS + VECTOR_BYTES);
     bus.ring.fill(RING_SYMBOLS, u8(Status.Framing));
+    bus.isInflated = Table.make<u8>(RING_SYMBOLS);
     bus.frameChangeAt = NEVER;
     bus.troubleAt = LONG_AGO;
     return bus;
@@ -202,7 +206,8 @@ export class StatusBus {
       if (damaged === symbol) continue;
       this.ring.put(this.indexOf(edge), u8(damaged));
       this.damage.note(edge << this.clockShift, edge << this.clockShift);
-      if (damaged < min<u32>(symbol, Status.Satisfied)) this.falseGrants++;
+      this.isInflated.put(this.indexOf(edge), u8(damaged < min<u32>(symbol, Status.Satisfied)));
+      this.changedUntil = edge + this.receiver.delayClocks + 1;
       this.noteTrouble(edge);
     }
     this.faulted = max(this.faulted, end);
@@ -216,9 +221,10 @@ export class StatusBus {
     let edge = this.taken;
     for (; edge < end; edge++) {
       const index = this.indexOf(edge - receiver.delayClocks);
+      const isNearFault = edge < this.changedUntil;
       const count = receiver.takeRun(
         changetype<usize>(ring) + index,
-        min(i32(end - edge), RING_SYMBOLS - index),
+        isNearFault ? 0 : min(i32(end - edge), RING_SYMBOLS - index),
       );
       if (count > 0) {
         edge += count - 1;
@@ -226,6 +232,7 @@ export class StatusBus {
       }
       const symbol: u32 = edge < this.heardFrom ? Status.Framing : ring.at(index);
       const outcome = receiver.take(symbol, edge << shift);
+      if (isNearFault) this.reviewGrant(index, outcome >= 0);
       if (outcome >= 0) {
         if (receiver.statusChanged) this.changes.push(edge << shift, outcome, symbol);
       } else if (outcome !== Taken.Nothing) {
@@ -237,6 +244,12 @@ export class StatusBus {
     }
     this.taken = edge;
     if (this.calendarsDiffer && this.changes.pushed !== pushed) this.unsettle(edge);
+  }
+
+  /** A changed symbol grants false credit only if the receiver stores it as a channel's status. */
+  private reviewGrant(index: i32, isStored: bool): void {
+    if (isStored && this.isInflated.at(index)) spills.noteFalseGrant();
+    this.isInflated.put(index, 0);
   }
 
   private noteTrouble(edge: i64): void {

@@ -1,7 +1,6 @@
 import { MAX_PACKET_BYTES, SINK_DELAY_CYCLES, SOURCE_DELAY_CYCLES } from '../../assembly/abi/limits.js';
 import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
-import { faultsCoverSpills } from '../kernel/harm.js';
 import { Pair, type PairSnapshot } from '../kernel/pair.js';
 import { deriveSeed } from '../kernel/random.js';
 import type { ChannelCounters, Counters, Levels, LinkEvent } from '../kernel/readings.js';
@@ -189,7 +188,7 @@ export class Link {
 
   counters(): Counters {
     const [counters, findings] = [this.#pair.counters(), this.#pair.findings()];
-    if (faultsCoverSpills(findings, this.#config)) counters.unexplainedHarm = findings.otherHarm;
+    if (findings.uncoveredSpills === 0) counters.unexplainedHarm = findings.otherHarm;
     return counters;
   }
 

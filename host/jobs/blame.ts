@@ -1,23 +1,30 @@
 // Decides whether a job's faults explain its harm. Where a fault acts only indirectly, time alone cannot tell,
 // so the job is run again without it. docs/soak.md calls that a control run.
+
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
-import { faultsCoverSpills } from '../kernel/harm.js';
 import type { Findings } from '../kernel/readings.js';
 import type { Failure } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { hasRoomyQueues, isSafeByDesign } from '../scenario/resolve/margins.js';
+import { ALL_DATA_LINES, ALL_STATUS_LINES } from '../scenario/schema/limits.js';
+
+/** Whether a fault only holds traffic up. It then makes up no data and grants no credit. */
+function onlyHoldsUp({ fault }: ScheduledFault): boolean {
+  if (fault.kind !== 'force') return ['stall', 'sourceReset', 'sinkReset', 'dip2'].includes(fault.kind);
+  // The two halves of an outage.
+  return fault.value === (fault.bus === 'data' ? ALL_DATA_LINES : ALL_STATUS_LINES);
+}
 
 /** The faults of each control run that a job needs. There are none if its faults cannot be hiding a failure. */
 export function controlRuns(config: LinkConfig, findings: Findings): ScheduledFault[][] {
   const { faults } = config;
   if (faults.length === 0 || (findings.spills === 0 && isSafeByDesign(config))) return [];
-  // A stall is part of the work that ports and small queues must stand, so no other fault may excuse what it does to them.
+  if (hasRoomyQueues(config) && !config.ports) return [[]];
+  // Ports and small queues must stand a stall or a backlog, so no other fault may excuse what that does to them.
   const stalls = faults.filter(({ fault }) => fault.kind === 'stall');
-  const testsStalls =
-    stalls.length > 0 &&
-    stalls.length < faults.length &&
-    (config.ports !== undefined || !hasRoomyQueues(config));
-  return testsStalls ? [[], stalls] : [[]];
+  const holdUps = faults.filter(onlyHoldsUp);
+  const subsets = findings.spills > 0 && holdUps.length > stalls.length ? [stalls, holdUps] : [stalls];
+  return [[], ...subsets.filter(({ length }) => length > 0 && length < faults.length)];
 }
 
 /**
@@ -31,7 +38,7 @@ export function excuseForSpills(
   controls: readonly Tally[],
 ): 'surplus' | 'backlog' | undefined {
   if (controls.some(({ failures }) => failures.length > 0)) return undefined;
-  if (faultsCoverSpills(findings, config)) return 'surplus';
+  if (findings.uncoveredSpills === 0) return 'surplus';
   return config.faults.length > 0 && hasRoomyQueues(config) ? 'backlog' : undefined;
 }
 
@@ -40,6 +47,6 @@ export function hiddenFailure(controls: readonly Tally[]): Failure | undefined {
   const index = controls.findIndex(({ failures }) => failures.length > 0);
   const failure = controls[index]?.failures[0];
   if (!failure) return undefined;
-  const which = index === 0 ? 'without its faults' : 'with no faults but its stalls';
+  const which = index === 0 ? 'without its faults' : 'with only faults that hold traffic up';
   return { ...failure, message: `the faults hide a failure. In the same run ${which}, ${failure.message}` };
 }

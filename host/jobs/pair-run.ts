@@ -8,6 +8,7 @@ import { laneFailure, tallyAlignment } from '../results/alignment.js';
 import { backlogOf, queueUse } from '../results/bottleneck.js';
 import { cycleBudget } from '../results/budget.js';
 import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
+import { faultCycles, findLateFault } from '../results/fault-times.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
 import { portFailures } from '../results/port-diagnosis.js';
 import { pacedCycles, tallyPorts } from '../results/ports.js';
@@ -146,6 +147,16 @@ export class PairRun {
     }));
     const ports = this.config.ports && tallyPorts(pair.ports, this.config, trafficCycles);
     const bytes = channels.map((channel) => channel.counters.bytesDelivered);
+    const impairedCycles = Math.min(
+      trafficCycles,
+      Math.max(
+        counters.recoveryCycles,
+        faultCycles(this.config.faults, start.cycle, start.cycle + trafficCycles),
+      ),
+    );
+    // A soak's last epoch may be short, and the others have had the fault.
+    const lateFault =
+      job.epoch === 0 && this.trafficEnd > 0 && findLateFault(this.config.faults, this.trafficEnd);
     return {
       digest: digestOf(
         job,
@@ -169,6 +180,8 @@ export class PairRun {
         spilledFragments: excuse ? 0 : findings.spilledFragments,
         corruptWithoutBitErrors: badLane ? 0 : findings.corruptWithoutBitErrors,
         uncontrolledJobs: Number(!isControlled && !isInterrupted && failures.length === 0),
+        impairedCycles,
+        impairedJobs: Number(impairedCycles > trafficCycles / 2),
         waitingBytes: backlogOf(this.waitingBytes, channels),
         ...queueUse(
           this.config,
@@ -184,7 +197,7 @@ export class PairRun {
       failures,
       ...(alignment && { alignment }),
       ...(ports && { ports }),
-      trafficEnd: this.trafficEnd || pair.now,
+      ...(lateFault && { lateFault }),
     };
   }
 

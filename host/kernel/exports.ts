@@ -34,7 +34,7 @@ interface PairExports {
   pairTrace(pair: number): number;
   pairCounter(pair: number, counter: number): number;
   pairChannelCounter(pair: number, channel: number, counter: number): number;
-  pairFinding(pair: number, finding: number): number;
+  pairFinding(finding: number): number;
   pairLatencyCount(channel: number, bin: number): number;
   pairRead(pair: number, reading: number): number;
   latencyBinOf(cycles: number): number;

@@ -1,5 +1,4 @@
 // Conclusions from the checker's findings. A spill is data that a full Sink FIFO threw away.
-import type { LinkConfig } from './config.js';
 import type { Findings } from './readings.js';
 
 export interface Place {
@@ -13,12 +12,4 @@ export function firstHarm(findings: Findings, countsSpills = true): Place | null
   const spill = { cycle: findings.firstSpillHarmAt, channel: findings.firstSpillHarmChannel };
   const first = countsSpills && spill.cycle < other.cycle ? spill : other;
   return first.cycle === Infinity ? null : first;
-}
-
-/**
- * Whether faults put at least as much into the Sink as it spilled: as data that they made up or misrouted, or as
- * credit that they granted. A credit fills at most one FIFO location.
- */
-export function faultsCoverSpills(findings: Findings, { scheduler }: LinkConfig): boolean {
-  return findings.spills <= findings.surplusCredits + findings.falseGrants * scheduler.maxBurst1;
 }

@@ -251,7 +251,7 @@ export class Pair {
   /** What the checker knows of the causes of harm. */
   findings(): Findings {
     return Object.fromEntries(
-      FINDINGS.map(([name, slot]) => [name, this.#call.pairFinding(this.#pair, slot)]),
+      FINDINGS.map(([name, slot]) => [name, this.#call.pairFinding(slot)]),
     ) as Findings;
   }
 

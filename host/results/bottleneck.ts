@@ -52,7 +52,7 @@ export function queueUse(
 
 /** Why the Source lacks credit, when no drain was busy throughout. Null if it is the drain all the same. */
 function creditLimit(
-  { counters, sums, channels }: Tally,
+  { counters, sums, channels, budget }: Tally,
   config: LinkConfig,
   percent: string,
 ): Bottleneck | null {
@@ -61,6 +61,8 @@ function creditLimit(
   const isQueued = channels.some((channel) => channel.counters.queuePeak >= highWatermark);
   if (isQueued && config.faults.some(({ fault }) => fault.kind === 'stall'))
     return { kind: 'faults', sentence: `Stalled channels limit the link: ${idle}.` };
+  if (sums.impairedCycles > budget.idleNoCredit / 2)
+    return { kind: 'faults', sentence: `Lasting faults limit the link: ${idle}.` };
   if (counters.almostFulls)
     return {
       kind: 'sinkFifo',
@@ -87,12 +89,14 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
   const notable = NOTABLE_SHARE + (START_CYCLES * sums.jobs) / total;
   const lacksCredit = share('idleNoCredit') > Math.max(notable, share('idleUserClock'));
 
-  const busyPorts = ports.filter(({ busyCycles, cycles }) => busyCycles >= (1 - SPARE_SHARE) * cycles);
+  // A source port that over-runs is busy too, but it is not the limit.
+  const limiting = ports.filter(({ side, misses }) => side === 'sink' || misses === 0);
+  const busyPorts = limiting.filter(({ busyCycles, cycles }) => busyCycles >= (1 - SPARE_SHARE) * cycles);
   const isPortBound = channels.every(
     ({ counters }, channel) =>
       counters.packetsSent === 0 || busyPorts.some((port) => port.channel === channel),
   );
-  if (isPortBound && !counters.overruns) {
+  if (isPortBound) {
     const sentence = `The ports limit the link: they run at line rate, and payload takes ${percent('payload')} of cycles.`;
     return { kind: 'ports', sentence };
   }

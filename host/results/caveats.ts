@@ -1,4 +1,5 @@
 // The ways in which a run can pass and yet prove less than it seems to.
+import type { LinkConfig } from '../kernel/config.js';
 import { distinctPairs } from '../scenario/overrides.js';
 import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
@@ -12,6 +13,12 @@ type Check = (figures: Figures, tally: Tally, scenario: Scenario) => string | fa
 
 /** Faults that leave more than this share of the packets, or of the time, untested are worth a warning. */
 const NOTABLE_SHARE = 0.05;
+
+/** A random fault is taken as untested if the run would see it no more often than this. */
+const UNLIKELY = 0.1;
+
+const configsOf = (scenario: Scenario): LinkConfig[] =>
+  distinctPairs(scenario).map((pair) => resolvePair(scenario, pair).config);
 
 const dropped: Check = ({ totals: { packetsSent, packetsHeldBack } }) =>
   packetsHeldBack > 0 &&
@@ -34,29 +41,47 @@ const blind: Check = ({ blindShare }) =>
   blindShare > NOTABLE_SHARE &&
   `the blind share is ${formatPercent(blindShare)}: a fault would have excused any harm to that share of the packets, so they were not tested`;
 
-const outOfFrame: Check = (_, { counters, sums }) => {
-  const share = Math.min(1, (counters.recoveryCycles ?? 0) / sums.activeCycles);
-  return (
-    share > NOTABLE_SHARE &&
-    `the link was out of frame for ${formatPercent(share)} of the time, and carried no traffic then`
+const behind: Check = ({ totals }, { sums }, scenario) => {
+  const share = sums.waitingBytes / totals.bytesSent;
+  // On/off traffic may end in a burst.
+  const isSteady = configsOf(scenario).every(({ streams }) =>
+    streams.every(({ arrivals }) => arrivals.kind !== 'paced' || arrivals.off === 0),
   );
+  return (
+    isSteady &&
+    share > NOTABLE_SHARE &&
+    sums.saturatedJobs === 0 &&
+    totals.packetsHeldBack === 0 &&
+    `the link fell behind its load: ${formatPercent(share)} of the bytes still waited in the send queues when the traffic ended`
+  );
+};
+
+const impaired: Check = ({ totals }, { sums }) => {
+  const what = 'out of frame or under a lasting fault';
+  const share = sums.impairedCycles / sums.trafficCycles;
+  if (share > NOTABLE_SHARE)
+    return `the link was ${what} for ${formatPercent(share)} of the time, so less of it was tested`;
+  // As many jobs as one pair has.
+  const isPairDown = sums.impairedJobs > 0 && sums.impairedJobs * totals.pairs >= sums.jobs;
+  return isPairDown && `at least one pair was ${what} for most of the time, so less of it was tested`;
 };
 
 const backlog: Check = (_, { sums }) =>
   sums.backlogPackets > 0 &&
   `the Sink FIFO filled up and harmed ${counted(sums.backlogPackets, 'packet')} while the link caught up after a fault, so it may not stand a saturated load either`;
 
-const lateFault: Check = ({ interrupted }, { trafficEnd, counters, failures }, scenario) => {
-  if (trafficEnd === undefined || interrupted || failures.length > 0) return false;
-  const faults = distinctPairs(scenario).flatMap((pair) => resolvePair(scenario, pair).config.faults);
+const lateFault: Check = ({ interrupted }, { lateFault: late, counters, failures, sums }, scenario) => {
+  if (interrupted || failures.length > 0) return false;
   const time = (cycles: number): string => formatNs((cycles * 1e9) / busRate(scenario));
-  const late = faults.find(({ at }) => at >= trafficEnd);
   if (late)
-    return `a fault that is due at ${time(late.at)} was never injected, as the traffic ended at ${time(trafficEnd)}`;
+    return `a fault that is due at ${time(late.at)} was never injected, as the traffic ended at ${time(late.trafficEnd)}`;
+  const faults = configsOf(scenario).flatMap((config) => config.faults);
+  if (faults.length > 0 && !counters.faultsInjected)
+    return 'no fault was injected, as the traffic ended before any was due';
+  const rarest = faults.reduce((most, { every }) => Math.max(most, every?.random ? every.cycles : 0), 0);
   return (
-    faults.length > 0 &&
-    !counters.faultsInjected &&
-    'no fault was injected, as the traffic ended before any was due'
+    sums.trafficCycles < UNLIKELY * rarest &&
+    `a random fault that comes every ${time(rarest)} on average had little chance to come in ${time(sums.trafficCycles)} of traffic`
   );
 };
 
@@ -64,7 +89,18 @@ const noControlRun: Check = (_, { sums }) =>
   sums.uncontrolledJobs > 0 &&
   'the traffic could not be sent again without its faults, so they may be hiding a failure';
 
-const CHECKS = { dropped, overrun, underrun, noTraffic, blind, outOfFrame, backlog, lateFault, noControlRun };
+const CHECKS = {
+  dropped,
+  behind,
+  overrun,
+  underrun,
+  noTraffic,
+  blind,
+  impaired,
+  backlog,
+  lateFault,
+  noControlRun,
+};
 
 export function findCaveats(scenario: Scenario, tally: Tally, figures: Figures): Warning[] {
   return Object.entries(CHECKS).flatMap(([kind, check]) => {

@@ -1,9 +1,9 @@
 // Why a link fails, in terms of the settings to change.
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
-import type { LinkConfig } from '../kernel/config.js';
+import type { CoreConfig, LinkConfig } from '../kernel/config.js';
 import { frameSymbols } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
-import { highestSourceNegate, sinkKeepsUp } from '../scenario/resolve/margins.js';
+import { burstFillsSink, highestSourceNegate } from '../scenario/resolve/margins.js';
 import { counted } from '../text/format.js';
 import { whyNotAligned } from './alignment.js';
 import { whyPortWaits } from './port-diagnosis.js';
@@ -62,25 +62,39 @@ export function whyNoProgress(config: LinkConfig, pair: Pair): string {
   return `the link makes no progress, as ${stuckReason(config, pair)}`;
 }
 
+/** The first receive queue that could have blocked the reader, and the key that sizes it. */
+function fullQueue(config: LinkConfig, pair: Pair): { channel: number; key: string } | undefined {
+  const { source, queues, ports = [], faults } = config;
+  for (let channel = 0; channel < config.channels; channel++) {
+    const port = ports.filter((each) => each.side === 'sink').find((each) => each.channel === channel);
+    const isStalled = faults.some(({ fault }) => fault.kind === 'stall' && fault.channel === channel);
+    const peak = pair.channelCounters(channel).queuePeak;
+    if (
+      (port || queues.drain || isStalled) &&
+      peak + source.burstLen * CREDIT_BYTES > (port ?? queues).capacity
+    )
+      return { channel, key: port ? "its port's queueBytes" : 'sink.queueBytes' };
+  }
+  return undefined;
+}
+
 /** Why the Sink FIFO filled up, and what to change. */
 function whyAlmostFull(config: LinkConfig, pair: Pair): string {
-  const { source, sink, queues, channels } = config;
+  const { source, sink } = config;
   if (source.calendar.join() !== sink.calendar.join())
     return 'the two calendars differ, so credit goes to the wrong channels';
-  const burstBytes = source.burstLen * CREDIT_BYTES;
-  const peaks = Array.from({ length: channels }, (_, channel) => pair.channelCounters(channel).queuePeak);
-  const full =
-    queues.drain || config.faults.length > 0
-      ? peaks.findIndex((peak) => peak + burstBytes > queues.capacity)
-      : -1;
-  if (full >= 0) {
-    return `the receive queue of channel ${full} was full, with more under way than it had room for above its high watermark. Raise sink.queueBytes or source.afThresAssert, or lower source.maxBurst1`;
+  const holdsBursts = `it holds each burst of up to ${counted(source.burstLen, 'credit')} until its end. Set sink.readMode to partialBurst, or lower source.burstLen or sink.afThresAssert`;
+  const full = fullQueue(config, pair);
+  if (full) {
+    return `the receive queue of channel ${full.channel} was full, with more under way than it had room for above its high watermark. Raise ${full.key} or source.afThresAssert, or lower source.maxBurst1`;
   }
-  if (!sinkKeepsUp(config)) {
+  if (burstFillsSink(config)) return holdsBursts;
+  const beatRate = ({ width, userClock }: CoreConfig): number => (width * userClock.edges) / userClock.cycles;
+  // A short packet takes a whole beat at either width.
+  if (beatRate(sink) < beatRate(source) || beatRate({ ...sink, width: source.width }) < beatRate(source))
     return "the Sink's user side reads more slowly than the Source's writes. Raise sink.userClock or sink.width";
-  }
   return sink.readMode === 'fullBurst'
-    ? `it holds each burst of up to ${counted(source.burstLen, 'credit')} until its end. Set sink.readMode to partialBurst, or lower source.burstLen or sink.afThresAssert`
+    ? holdsBursts
     : 'the Source sends from its own FIFO faster than the user side reads. Raise link.userClock or source.afThresAssert, or lower sink.afThresAssert';
 }
 

@@ -24,7 +24,7 @@ const tallySchema = z.object({
     }),
   ),
   ports: z.array(z.object({ side: z.enum(['source', 'sink']) }).catchall(z.number())).optional(),
-  trafficEnd: place,
+  lateFault: z.object({ at: count, trafficEnd: count }).optional(),
   alignment: z
     .looseObject({ pair: count, epoch: count, lanes: z.array(z.looseObject({ eye: z.string() })) })
     .optional(),

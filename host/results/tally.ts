@@ -1,6 +1,8 @@
 // What jobs give back. Tallies are plain JSON of whole numbers, so they merge to the same result in any order.
+
 import type { ChannelCounters, Counters, LatencyBins } from '../kernel/readings.js';
 import { type AlignmentTally, mergeAlignments } from './alignment.js';
+import { earlierOf, type LateFault } from './fault-times.js';
 import { emptySeries, mergeSeries } from './levels.js';
 import { mergePorts, type PortTally } from './ports.js';
 import type { CycleBudget, Failure, LevelSeries } from './result.js';
@@ -40,6 +42,10 @@ export interface Sums {
   dryJobs: number;
   /** In the send queues when the traffic ended, beyond what a link that keeps up has there. */
   waitingBytes: number;
+  /** Cycles of traffic in which the link was out of frame, or a lasting fault was in force. */
+  impairedCycles: number;
+  /** Jobs that were so for most of their time. */
+  impairedJobs: number;
 }
 
 export interface Tally {
@@ -55,8 +61,7 @@ export interface Tally {
   failures: Failure[];
   alignment?: AlignmentTally;
   ports?: PortTally[];
-  /** The latest cycle at which a job's traffic, and with it its faults, ended. */
-  trafficEnd?: number;
+  lateFault?: LateFault;
 }
 
 export const DIGEST_DIGITS = 32;
@@ -83,6 +88,8 @@ export function emptyTally(): Tally {
       drainBoundJobs: 0,
       dryJobs: 0,
       waitingBytes: 0,
+      impairedCycles: 0,
+      impairedJobs: 0,
     },
     counters: {},
     budget: {
@@ -138,12 +145,18 @@ function byPlace(a: Failure, b: Failure): number {
   return (a.epoch ?? 0) - (b.epoch ?? 0) || (a.pair ?? 0) - (b.pair ?? 0) || (a.cycle ?? 0) - (b.cycle ?? 0);
 }
 
+/** Adds failures that were found outside the tally's own jobs. */
+export function withFailures(tally: Tally, failures: readonly Failure[]): Tally {
+  const sums = { ...tally.sums, failures: tally.sums.failures + failures.length };
+  return { ...tally, sums, failures: [...tally.failures, ...failures] };
+}
+
 export function mergeTallies(a: Tally, b: Tally): Tally {
   const digest = BigInt.asUintN(4 * DIGEST_DIGITS, BigInt(`0x${a.digest}`) + BigInt(`0x${b.digest}`));
   const [longer, shorter] = a.channels.length < b.channels.length ? [b, a] : [a, b];
   const longestRecovery = Math.max(a.counters.longestRecovery ?? 0, b.counters.longestRecovery ?? 0);
   const alignment = mergeAlignments(a.alignment, b.alignment);
-  const trafficEnd = Math.max(a.trafficEnd ?? 0, b.trafficEnd ?? 0);
+  const lateFault = earlierOf(a.lateFault, b.lateFault);
   return {
     digest: digest.toString(16).padStart(DIGEST_DIGITS, '0'),
     sums: add(a.sums, b.sums),
@@ -157,6 +170,6 @@ export function mergeTallies(a: Tally, b: Tally): Tally {
     failures: [...a.failures, ...b.failures].sort(byPlace).slice(0, KEPT_FAILURES),
     ...(alignment && { alignment }),
     ...((a.ports ?? b.ports) && { ports: mergePorts(a.ports, b.ports) }),
-    ...(trafficEnd > 0 && { trafficEnd }),
+    ...(lateFault && { lateFault }),
   };
 }

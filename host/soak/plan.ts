@@ -7,6 +7,7 @@ import { distinctPairs } from '../scenario/overrides.js';
 import { parseScenario } from '../scenario/parse.js';
 import { meanSize } from '../scenario/quantities/sizes.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';
+import { isSafeByDesign } from '../scenario/resolve/margins.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { busRate, resolvePair, trafficLimit } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
@@ -15,6 +16,8 @@ import { formatNs } from '../text/format.js';
 import { effectsBeyond, isStillFilling, type SlowEffect } from './slow-effects.js';
 
 const DEFAULT_EPOCH = '1s';
+/** The unbroken run that follows shorter epochs is at most this long. */
+const UNBROKEN_SECONDS = 1;
 const MAX_EPOCHS = 2 ** 32;
 
 /** The length of a whole epoch. */
@@ -46,7 +49,9 @@ export class Plan {
   /** Infinity if the soak is endless. */
   readonly jobs: number;
   /** What the scenario asks for that takes longer than an epoch. */
-  private readonly untested: SlowEffect[];
+  private readonly slowEffects: SlowEffect[];
+  /** The length of the unbroken run, in the epoch's unit. It is that of an epoch if those are long enough. */
+  private readonly unbrokenCount: number;
   /** About as long as a whole epoch's traffic, in cycles. */
   private readonly cycles: number;
   /** For each pair, in the epoch's unit. */
@@ -72,13 +77,18 @@ export class Plan {
     this.jobs = epochs * scenario.pairs;
     this.cycles = cycles;
     if (epochs > 1) this.checkFaultTimes(cycles);
-    this.untested = epochs > 1 ? effectsBeyond(cycles, scenario) : [];
+    this.slowEffects = epochs > 1 ? effectsBeyond(cycles, scenario) : [];
+    const stretch = Math.max(1, (UNBROKEN_SECONDS * busRate(scenario)) / cycles);
+    this.unbrokenCount = Math.min(this.total, Math.round(this.epoch.count * stretch));
   }
 
   job(pair: number, epoch: number): Job {
-    const count = Math.min(this.epoch.count, this.total - epoch * this.epoch.count);
-    const limit = this.epoch.unit === 'cycles' ? { duration: `${count} cycles` } : { packets: count };
-    return createJob({ ...this.scenario, ...limit }, pair, epoch);
+    return this.jobOf(pair, epoch, Math.min(this.epoch.count, this.total - epoch * this.epoch.count));
+  }
+
+  /** The pair's first epoch, made longer. */
+  unbrokenJob(pair: number): Job {
+    return this.jobOf(pair, 0, this.unbrokenCount);
   }
 
   jobAt(index: number): Job {
@@ -91,11 +101,35 @@ export class Plan {
     if (risky) throw new InputError(`epoch: too short, as ${this.describe(risky)}`);
   }
 
-  /** What the epochs were too short to test, by the scenario or by their tally. */
-  shortfall({ levels }: Tally): string | undefined {
+  /** Whether a longer run could show more than the epochs of this tally did. */
+  needsUnbrokenRun({ levels }: Tally): boolean {
+    const { scenario } = this;
+    if (this.unbrokenCount <= this.epoch.count) return false;
+    const isSafe = distinctPairs(scenario).every((pair) =>
+      isSafeByDesign(resolvePair(scenario, pair).config),
+    );
+    return !isSafe || this.slowEffects.length > 0 || isStillFilling(levels, this.cycles);
+  }
+
+  /** What even the longest jobs, whose tally this is, were too short to test. */
+  shortfall({ levels, sums }: Tally): string | undefined {
     if (this.untested[0]) return this.describe(this.untested[0]);
-    if (this.jobs === this.scenario.pairs || !isStillFilling(levels, this.cycles)) return undefined;
+    if (this.unbrokenCount === this.total || !isStillFilling(levels, sums.trafficCycles / sums.jobs))
+      return undefined;
     return 'the queues were still filling at the end of each epoch, so one long run may drop or harm packets; lengthen the epoch';
+  }
+
+  /** What takes longer than the unbroken run too. */
+  private get untested(): SlowEffect[] {
+    const cycles = (this.unbrokenCount * this.cycles) / this.epoch.count;
+    return this.unbrokenCount === this.total
+      ? []
+      : this.slowEffects.filter((effect) => effect.cycles > cycles);
+  }
+
+  private jobOf(pair: number, epoch: number, count: number): Job {
+    const limit = this.epoch.unit === 'cycles' ? { duration: `${count} cycles` } : { packets: count };
+    return createJob({ ...this.scenario, ...limit }, pair, epoch);
   }
 
   private describe(effect: SlowEffect): string {

@@ -46,10 +46,26 @@ function burstEffects({ streams }: LinkConfig): Timing[] {
   );
 }
 
-/** A load just above the drain takes long to fill the receive queues, and only then can they overflow. */
+/** The bytes that leave each channel's receive queue in a cycle. */
+function outflows({ queues, ports = [], faults, channels }: LinkConfig): number[] {
+  return Array.from({ length: channels }, (_, channel) => {
+    const isStalled = faults.some(
+      ({ fault }) => fault.kind === 'stall' && fault.channel === channel && fault.cycles === Infinity,
+    );
+    const port = ports.find((each) => each.side === 'sink' && each.channel === channel);
+    return isStalled ? 0 : (port?.bytesPerCycle ?? queues.drain?.[channel] ?? Infinity);
+  });
+}
+
+/** A load just above what leaves a queue takes long to fill it, and only then can it overflow. */
 function queueEffects({ config, streams }: ResolvedPair): Timing[] {
-  const { drain, capacity } = config.queues;
-  if (!drain || isSafeByDesign(config)) return [];
+  if (isSafeByDesign(config)) return [];
+  const { queues, ports = [], scheduler } = config;
+  const drain = outflows(config);
+  const capacity = Math.max(
+    queues.capacity,
+    ...ports.map((port) => (port.side === 'sink' ? port.capacity : scheduler.sendQueueBytes)),
+  );
   const offered = drain.map((_, channel) =>
     sum(
       streams.map(({ bytesPerCycle, config: { channels } }) =>
@@ -60,7 +76,7 @@ function queueEffects({ config, streams }: ResolvedPair): Timing[] {
   const fastest = Math.max(...offered.map((bytes, channel) => bytes - (drain[channel] ?? 0)));
   // Rounding must not make a load that equals its drain look above it.
   if (fastest < 1e-9) return [];
-  return [{ what: 'filling the receive queues', cycles: Math.ceil((FILLS * capacity) / fastest) }];
+  return [{ what: 'filling the queues', cycles: Math.ceil((FILLS * capacity) / fastest) }];
 }
 
 /** What the scenario asks for that takes longer than these cycles, the slowest first. */

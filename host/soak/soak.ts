@@ -5,9 +5,11 @@ import { InputError } from '../errors.js';
 import { type Executor, threadCount } from '../executors/executor.js';
 import { type ExecutorChoice, openExecutor } from '../executors/open-executor.js';
 import { fileError } from '../formats/file-errors.js';
+import type { Job } from '../jobs/job.js';
 import { measure } from '../results/measure.js';
 import type { Failure } from '../results/result.js';
 import type { Replay, SoakProgress, SoakResult } from '../results/soak-result.js';
+import { withFailures } from '../results/tally.js';
 import { WarningLog } from '../results/warnings.js';
 import { parseScenario } from '../scenario/parse.js';
 import { wallSecondsOf } from '../scenario/quantities/wall-time.js';
@@ -17,6 +19,7 @@ import { Epochs } from './epochs.js';
 import { saveEvidence } from './evidence.js';
 import { Plan } from './plan.js';
 import { hasBegun, SoakState } from './state.js';
+import { checkUnbroken } from './unbroken.js';
 
 export interface SoakOptions extends ExecutorChoice {
   /** The folder that keeps progress. The same soak resumes from it. */
@@ -45,13 +48,15 @@ function temporaryFolder(): string {
 }
 
 /** Saves the files of each failure that it is asked for, once. */
-function replaySaver(plan: Plan, { state, signal }: SoakOptions): (failure: Failure) => Promise<Replay> {
+function replaySaver(
+  plan: Plan,
+  { state, signal }: SoakOptions,
+): (failure: Failure, job?: Job) => Promise<Replay> {
   const saved = new Map<string, Promise<Replay>>();
   let folder = state;
-  return ({ pair = 0, epoch = 0, cycle = 0 }) => {
+  return ({ pair = 0, epoch = 0, cycle = 0 }, job = plan.job(pair, epoch)) => {
     folder ??= temporaryFolder();
-    const replay =
-      saved.get(`${pair} ${epoch}`) ?? saveEvidence(plan.job(pair, epoch), cycle, folder, signal);
+    const replay = saved.get(`${pair} ${epoch}`) ?? saveEvidence(job, cycle, folder, signal);
     saved.set(`${pair} ${epoch}`, replay);
     return replay;
   };
@@ -94,22 +99,24 @@ export async function soak(input: ScenarioOptions = {}, options: SoakOptions = {
     };
     const epochs = new Epochs(plan, state, { ...options, wallSeconds, onFailure });
     const workers = await finish(epochs, options);
-    const shortfall = plan.shortfall(state.tally);
-    if (shortfall) warnings.add('shortEpoch', shortfall);
-    const [first] = state.tally.failures;
+    const hasPassed = epochs.left === 0 && state.tally.sums.failures === 0;
+    const unbroken = hasPassed ? await checkUnbroken(plan, state.tally, options) : undefined;
+    if (unbroken?.warning) warnings.add('shortEpoch', unbroken.warning);
+    const tally = withFailures(state.tally, unbroken?.failures ?? []);
+    const first = tally.failures.find(({ pair }) => pair !== undefined);
     return {
-      ...measure(plan.scenario, state.tally, {
+      ...measure(plan.scenario, tally, {
         wallSeconds: state.wallSeconds,
         workers,
         isEndless: plan.jobs === Infinity,
-        interrupted: epochs.left > 0,
+        interrupted: epochs.left > 0 || unbroken?.interrupted,
         warnings: warnings.all,
       }),
       soak: {
         epochs: plan.jobs === Infinity ? null : plan.jobs,
         epochsDone: state.done.size,
         epochsResumed,
-        replay: first ? await replayOf(first) : null,
+        replay: first ? await replayOf(first, unbroken && plan.unbrokenJob(first.pair ?? 0)) : null,
       },
     };
   } finally {

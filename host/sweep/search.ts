@@ -3,6 +3,7 @@
 import type { RunResult } from '../results/result.js';
 import type { SearchResult, Trial } from '../results/sweep-result.js';
 import type { Values } from '../scenario/quantities/range.js';
+import { parseFraction } from '../scenario/quantities/units.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 
 export interface Found {
@@ -19,6 +20,19 @@ export function trialOf(value: unknown, { verdict, failures, rates, latency }: R
 /** A link that drops what it is offered is past its limit, unless the scenario allows that. */
 export function withSearchLimits(scenario: Scenario): Scenario {
   return { ...scenario, expect: { ...scenario.expect, maxHeldBack: scenario.expect.maxHeldBack ?? 0 } };
+}
+
+/** In a short trial the send queues hide an overload, which a longer one would show as drops. */
+function failIfBehind(result: RunResult): RunResult {
+  const behind = result.warnings.find(({ kind }) => kind === 'behind');
+  if (!behind || result.verdict === 'fail' || parseFraction(result.scenario.expect.maxHeldBack ?? 0) > 0)
+    return result;
+  return {
+    ...result,
+    verdict: 'fail',
+    failures: [{ kind: 'expectation', message: behind.message }],
+    failureCount: 1,
+  };
 }
 
 /** The two ends, then the halvings. */
@@ -66,7 +80,7 @@ export class Search {
 
   private async attempt(index: number): Promise<Attempt> {
     const value = this.values.at(index);
-    const result = await this.runAt(value);
+    const result = failIfBehind(await this.runAt(value));
     this.trials.push(trialOf(value, result));
     return { index, result, passes: result.verdict === 'pass' };
   }

@@ -29,7 +29,9 @@ describe('a fault hides no failure', () => {
     const noise = { kind: 'bitError', every: '100 cycles' };
     expect((await withEvents(light, noise)).verdict).toBe('pass');
     const { failures } = await withEvents(light, stall, noise);
-    expect(failures[0].message).toMatch(/with no faults but its stalls.*receive queue of channel 0 was full/);
+    expect(failures[0].message).toMatch(
+      /with only faults that hold traffic up.*receive queue of channel 0 was full/,
+    );
   });
 
   test('nor a drift that resets keep aligning away', async () => {
@@ -39,6 +41,25 @@ describe('a fault hides no failure', () => {
       'faults.events': [{ kind: 'sinkReset', every: '300us' }],
     });
     expect((await run(board)).failures).toMatchObject([{ kind: 'lane', message: /without its faults/ }]);
+  });
+
+  test.each([
+    { kind: 'stuckLane', lanes: 16, at: '700us', duration: '10us' },
+    { kind: 'bitError', bus: 'status', lanes: 0, every: '1us' },
+  ])('%o does not excuse the overflow that another fault brings out', async (event) => {
+    const marginal = {
+      duration: '1ms',
+      channels: 4,
+      load: '40%',
+      drain: '50%',
+      sink: { queueBytes: '4KiB' },
+    };
+    // The stuck status lane withholds all credit, and so leaves a backlog as an outage does.
+    const holdUp = event.bus ? { kind: 'outage' } : { kind: 'stuckLane', bus: 'status', lanes: 1, value: 1 };
+    expect((await withEvents(marginal, event)).verdict).toBe('pass');
+    expect((await withEvents(marginal, { ...holdUp, at: '100us', duration: '100us' }, event)).verdict).toBe(
+      'fail',
+    );
   });
 
   test('wrong credit explains no more than it granted', async () => {
@@ -113,9 +134,25 @@ describe('a pass says what it did not test', () => {
   test.each([
     [{ faults: { events: [{ kind: 'outage', at: '2ms' }] } }, 'lateFault', /due at 2 ms was never injected/],
     [{ faults: { events: [{ kind: 'abort', every: '1s', random: true }] } }, 'lateFault', /no fault was/],
-    [{ faults: { events: [{ kind: 'sourceReset', at: '10us', duration: '1s' }] } }, 'outOfFrame', /for 9\d/],
+    [{ faults: { events: [{ kind: 'sourceReset', at: '10us', duration: '1s' }] } }, 'impaired', /for 9\d/],
+    [
+      { faults: { events: [{ kind: 'stuckLane', bus: 'status', lanes: 1, value: 1, at: '20us' }] } },
+      'impaired',
+      /for 90/,
+    ],
+    [
+      { pairs: 32, load: '1%', overrides: [{ pairs: 3, faults: { events: [{ kind: 'stall', at: 0 }] } }] },
+      'impaired',
+      /one pair/,
+    ],
+    [
+      { faults: { ber: 1e-9, events: [{ kind: 'outage', every: '1min', random: true }] } },
+      'lateFault',
+      /little chance/,
+    ],
+    [{ load: '200%' }, 'behind', /[45]\d(\.\d)?% of the bytes still waited/],
   ])('%j', async (scenario, kind, text) => {
-    const result = await run({ duration: '200us', ...scenario });
+    const result = await run({ duration: '200us', ...scenario }, { workers: 1 });
     expect(kindsOf(result)).toContain(kind);
     expect(verdictLine(result)).toMatch(text);
   });
@@ -144,6 +181,12 @@ describe('a pass says what it did not test', () => {
     expect(allowed.points[0].search.outcome).toBe('all');
   });
 
+  test('a search whose trials are too short to drop sees their backlog', async () => {
+    const options = { search: { rate: '100Mbps..700Mbps:100Mbps' }, workers: 1 };
+    const [{ search }] = (await sweep(await loadScenario('10x1gbe', { duration: '500us' }), options)).points;
+    expect([search.outcome, search.value]).toEqual(['from', '600Mbps']);
+  });
+
   test('a search in which nothing passes shows both ends', async () => {
     const scenario = { duration: '200us', expect: { minThroughput: '50%', maxP99: '3us' } };
     const text = formatSweep(await sweep(scenario, { search: { load: '10%,120%' }, workers: 1 }));
@@ -151,38 +194,52 @@ describe('a pass says what it did not test', () => {
   });
 });
 
-describe('a soak whose epochs are too short', () => {
-  test('for the drift is refused, with the epoch that would do', async () => {
-    const board = await loadScenario('examples/skewed-board.yaml', {
+describe('a soak with short epochs', () => {
+  const scratchState = (name) => ({ state: scratch(name), workers: 1 });
+  const board = (period, duration) =>
+    loadScenario('examples/skewed-board.yaml', {
       'sink.continuousAlignment': false,
-      'faults.laneDriftPeriod': '4ms',
-      duration: '8ms',
+      'faults.laneDriftPeriod': period,
+      duration,
     });
-    await expect(soak(board, { epoch: '200us' })).rejects.toThrow(/drift takes 4 ms.*--epoch 4ms would/);
+
+  test('fails a drift that one long run fails, and saves that run', async () => {
+    const result = await soak(await board('8ms', '3ms'), { epoch: '300us', ...scratchState('drift') });
+    expect(result.failures).toMatchObject([{ kind: 'lane', message: /one unbroken run/ }]);
+    expect((await run(await loadScenario(result.soak.replay.scenario))).failures[0].cycle).toBe(
+      result.failures[0].cycle,
+    );
+  });
+
+  test('fails a Sink that falls behind very slowly', async () => {
+    const link = { channels: 1, size: 64, load: '6.42Gbps', sink: { userClock: '100MHz', fifoAFMode: 0 } };
+    const { failures } = await soak(
+      { duration: '4ms', ...link },
+      { epoch: '500us', ...scratchState('slow') },
+    );
+    expect(failures).toMatchObject([{ kind: 'harm', message: /the epochs pass, but/ }]);
+  });
+
+  test('is refused, with the epoch that would do, if the drift takes longer than the unbroken run', async () => {
+    await expect(soak(await board('4s', '1min'))).rejects.toThrow(/drift takes 4 s.*--epoch 4000ms would/);
   });
 
   test.each([
-    [{ load: '51%', drain: '50%', sink: { queueBytes: '6KiB' } }, /filling the receive queues/],
-    [
-      { sink: { queueBytes: '6KiB' }, faults: { events: [{ kind: 'stall', at: 0, duration: '1ms' }] } },
-      /fault/,
-    ],
-    [
-      {
-        sink: { queueBytes: '6KiB' },
-        traffic: { load: '9%', arrivals: 'onOff', onTime: '1ms', offTime: '9ms' },
-      },
-      /on\/off.*--epoch 10ms/,
-    ],
-  ])('for %j is refused', async (scenario, reason) => {
-    await expect(soak({ duration: '1s', ...scenario }, { epoch: '500us' })).rejects.toThrow(reason);
+    [{ load: '50.001%', drain: '50%' }, /filling the queues/],
+    [{ faults: { events: [{ kind: 'stall', at: 0, duration: '2s' }] } }, /longest fault/],
+    [{ traffic: { load: '9%', arrivals: 'onOff', onTime: '1s', offTime: '9s' } }, /on\/off.*--epoch 10000ms/],
+  ])('is refused for small queues and %j', async (scenario, reason) => {
+    await expect(soak({ duration: '1min', sink: { queueBytes: '6KiB' }, ...scenario })).rejects.toThrow(
+      reason,
+    );
   });
 
   test.each([
     ['99%', ['shortEpoch']],
     ['80%', []],
-  ])('to see where a load of %s leads has the warnings %j', async (load, kinds) => {
-    expect(kindsOf(await soak({ duration: '2ms', load }, { epoch: '1ms', workers: 1 }))).toEqual(kinds);
+  ])('and a load of %s has the warnings %j', async (load, kinds) => {
+    const result = await soak({ duration: '10ms', channels: 1, load }, { epoch: '1ms', workers: 1 });
+    expect(kindsOf(result)).toEqual(kinds);
   });
 });
 
@@ -207,6 +264,21 @@ describe('the reason is true', () => {
       /fifoAFMode 0.*queue of channel \d+ was full/,
     ],
     [{ sink: { userClock: '100MHz' } }, /Raise sink.userClock/],
+    [
+      {
+        channels: 4,
+        sink: { ports: [{ channels: '0-3', rate: '100Mbps', queueBytes: 4096, highWatermark: 4096 }] },
+      },
+      /its port's queueBytes/,
+    ],
+    [
+      {
+        burstLen: 400,
+        size: 9000,
+        sink: { width: 128, readMode: 'fullBurst', fifoAFMode: 0, afThresAssert: 400 },
+      },
+      /partialBurst/,
+    ],
     [{ sink: { userClock: '100MHz', fifoAFMode: 2 } }, /fifoAFMode 2 the Sink does not say/],
     [{ burstLen: 600, size: 20_000, sink: { readMode: 'fullBurst' } }, /Set sink.readMode to partialBurst/],
   ])('loss under %j names its cause', async (scenario, cause) => {

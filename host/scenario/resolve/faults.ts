@@ -3,7 +3,7 @@ import { MAX_LINE_FAULTS } from '../../../assembly/abi/limits.js';
 import type { Bus, FaultConfig, ScheduledFault } from '../../kernel/config.js';
 import { deriveSeed } from '../../kernel/random.js';
 import { parseCycles, parseFraction, parseIndices } from '../quantities/units.js';
-import { ALL_DATA_LINES, DATA_LANES } from '../schema/limits.js';
+import { ALL_DATA_LINES, ALL_STATUS_LINES, DATA_LANES } from '../schema/limits.js';
 import type { Scenario } from '../schema/schema.js';
 import type { FaultEvent } from '../schema/traffic.js';
 import { atSetting, type Path, SettingError } from '../setting-error.js';
@@ -19,7 +19,7 @@ export interface FaultContext {
 }
 
 const CTL_LINE = 0x10000;
-const LINES = { data: ALL_DATA_LINES, status: 0b11 };
+const LINES = { data: ALL_DATA_LINES, status: ALL_STATUS_LINES };
 const LANES = { data: DATA_LANES, status: 2 };
 const BURST_BER = 0.5;
 const DEFAULT_CYCLES = { errorBurst: 64, outage: 1024, reset: 64 };

@@ -33,9 +33,18 @@ function canDeadlock(config: LinkConfig): boolean {
   return source.burstMode === 1 && FIFO_LOCATIONS - waiting < source.afThresNegate;
 }
 
+const burstLocations = ({ source, sink }: LinkConfig): number =>
+  Math.ceil((source.burstLen * 64) / sink.width);
+
+/** The Sink holds one longest burst until its end, and is almost full with that alone. */
+export function burstFillsSink(config: LinkConfig): boolean {
+  const { readMode, afThresAssert } = config.sink;
+  return readMode === 'fullBurst' && burstLocations(config) >= FIFO_LOCATIONS - afThresAssert;
+}
+
 export function sinkKeepsUp({ source, sink }: LinkConfig): boolean {
   const [from, to] = [source.userClock, sink.userClock];
-  return sink.width === source.width && to.edges * from.cycles >= from.edges * to.cycles;
+  return sink.width >= source.width && to.edges * from.cycles >= from.edges * to.cycles;
 }
 
 /** No traffic can harm a packet on such a link, so there is no failure for a fault to hide. */
@@ -50,7 +59,8 @@ export function isSafeByDesign(config: LinkConfig): boolean {
     sinkKeepsUp(config) &&
     mostInSinkFifo < FIFO_LOCATIONS - sink.afThresAssert &&
     source.afThresNegate <= highestSourceNegate(config) &&
-    source.calendar.join() === sink.calendar.join()
+    source.calendar.join() === sink.calendar.join() &&
+    config.streams.every(({ channels }) => channels.every((channel) => source.calendar.includes(channel)))
   );
 }
 
@@ -63,9 +73,7 @@ export function thresholdWarnings(config: LinkConfig): string[] {
       `the Source FIFO can deadlock: once TREADY falls inside a burst of ${source.burstLen} credits, it waits for ${source.afThresNegate} empty locations, which never come. Keep source.afThresAssert and source.afThresNegate at ${highestSourceNegate(config)} or less`,
     );
   }
-  const burstLocations = Math.ceil((source.burstLen * 64) / sink.width);
-  const isTooLong = sink.readMode === 'fullBurst' && burstLocations >= FIFO_LOCATIONS - sink.afThresAssert;
-  if (isTooLong && (sink.fifoAFMode === 0 || burstLocations > FIFO_LOCATIONS)) {
+  if (burstFillsSink(config) && (sink.fifoAFMode === 0 || burstLocations(config) > FIFO_LOCATIONS)) {
     warnings.push(
       `one burst of ${source.burstLen} credits fills the Sink FIFO before any of it can be read, so long packets will be lost. Set sink.readMode to partialBurst, or lower source.burstLen or sink.afThresAssert`,
     );

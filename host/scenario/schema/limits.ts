@@ -9,3 +9,4 @@ export const MAX_CREDITS = 4095;
 /** Sixteen data lines and Ctl. */
 export const DATA_LANES = 17;
 export const ALL_DATA_LINES = 2 ** DATA_LANES - 1;
+export const ALL_STATUS_LINES = 0b11;
