@@ -62,6 +62,10 @@ export function pairHasRoom(channel: i32, size: i32): bool {
   return generator.hasRoom(channel, size);
 }
 
+export function pairQueuedBytes(channel: i32): i32 {
+  return sendQueues.at(channel).chargedBytes;
+}
+
 /** Queues a packet and returns where the host must put its bytes; 0 if the queue is full. */
 export function pairSend(pair: Pair, channel: i32, size: i32, tag: f64): usize {
   if (!generator.hasRoom(channel, size)) return 0;

@@ -116,6 +116,12 @@ export class Link {
     return !this.#mail.isFull && this.#pair.hasRoom(channel, length);
   }
 
+  /** How much of `sendQueueBytes` the channel's waiting packets take up. */
+  queuedBytes(channel: number): number {
+    this.#checkChannel(channel);
+    return this.#pair.queuedBytes(channel);
+  }
+
   /** Copies a packet into the channel's send queue. False if that is full. */
   send(channel: number, data: Uint8Array, tag = 0): boolean {
     if (!(data instanceof Uint8Array)) throw new InputError("a packet's data must be a Uint8Array");

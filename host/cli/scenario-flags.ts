@@ -50,13 +50,8 @@ export async function parseFlagValue(text: string, flag: string): Promise<unknow
   return parseScenarioFile(text, flag).data;
 }
 
-/** The scenario that a command line describes. The command's own files must be apart from those that it comes from. */
-export async function scenarioFromFlags(
-  source: string | undefined,
-  options: object,
-  { inputs = {}, outputs = {}, isBase }: { inputs?: FileUses; outputs?: FileUses; isBase?: boolean } = {},
-): Promise<Scenario> {
-  requireSeparateFiles({ 'the scenario': source, ...inputs }, outputs);
+/** The settings that a command line changes, each with the flag that does so. */
+export function givenSettings(options: object): { flag: string; name: string; text: string }[] {
   const values = options as { set?: string[] } & Record<string, string | undefined>;
   if (values.duration !== undefined && values.packets !== undefined) {
     throw new InputError('give --duration or --packets, not both');
@@ -70,6 +65,17 @@ export async function scenarioFromFlags(
     if (!name || !text) throw new InputError(`--set ${assignment}: write key=value, as in source.burstLen=8`);
     given.push({ flag: '--set', name, text });
   }
+  return given;
+}
+
+/** The scenario that a command line describes. The command's own files must be apart from those that it comes from. */
+export async function scenarioFromFlags(
+  source: string | undefined,
+  options: object,
+  { inputs = {}, outputs = {}, isBase }: { inputs?: FileUses; outputs?: FileUses; isBase?: boolean } = {},
+): Promise<Scenario> {
+  requireSeparateFiles({ 'the scenario': source, ...inputs }, outputs);
+  const given = givenSettings(options);
   const settings = new Map<string, unknown>();
   for (const { flag, name, text } of given) settings.set(name, await parseFlagValue(text, flag));
 

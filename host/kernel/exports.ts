@@ -23,6 +23,7 @@ interface PairExports {
   pairStartTraffic(pair: number, cycles: number, packets: number): void;
   pairStopTraffic(pair: number): void;
   pairHasRoom(channel: number, size: number): number;
+  pairQueuedBytes(channel: number): number;
   pairSend(pair: number, channel: number, size: number, tag: number): number;
   pairSendFrom(pair: number, channel: number, size: number, tag: number, from: number): number;
   pairPause(pair: number, channel: number, paused: number): void;

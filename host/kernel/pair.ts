@@ -137,6 +137,10 @@ export class Pair {
     return this.#call.pairHasRoom(channel, length) !== 0;
   }
 
+  queuedBytes(channel: number): number {
+    return this.#call.pairQueuedBytes(channel);
+  }
+
   /** False when the channel's send queue is full. The tag comes back with the packet. */
   send(channel: number, data: Uint8Array, tag = 0): boolean {
     const address = this.#call.pairSend(this.#pair, channel, data.length, tag) >>> 0;

@@ -1,13 +1,13 @@
-import type { Link } from '../api/link.js';
+import type { Scenario } from '../scenario/index.js';
 import { LENGTH_BYTES, MAX_MESSAGE_BYTES } from './protocol.js';
 import { errorReply, Session } from './session.js';
 
 /** Turns a client's bytes into replies: a greeting, then one for each request. It ends with the input. */
 export async function* serve(
-  link: Link,
+  scenario: Scenario,
   input: AsyncIterable<Buffer> | Iterable<Buffer>,
 ): AsyncGenerator<Buffer> {
-  const session = new Session(link);
+  const session = new Session(scenario);
   let chunks: Buffer[] = [];
   let held = 0;
   let needed = LENGTH_BYTES;

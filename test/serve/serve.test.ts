@@ -1,27 +1,22 @@
 import { spawnSync } from 'node:child_process';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { Link } from '../../host/api/link.js';
-import { serve } from '../../host/serve/serve.js';
 import { runOptions } from '../laws/cases.js';
-
-const le = (value, bytes) =>
-  Array.from({ length: bytes }, (_, index) => Math.floor(value / 256 ** index) % 256);
-const sized = (bytes) => [...le(bytes.length, 4), ...bytes];
-const message = (...parts) => Buffer.from(sized(parts.flat()));
-const advance = (cycle) => [1, ...le(cycle, 8)];
-const send = (channel, tag, data) => [2, channel, ...le(tag, 4), ...sized(data)];
-const text = (string) => sized([...Buffer.from(string)]);
-const NEVER = new Array(8).fill(0xff);
-const [STEP, COUNTERS, SNAPSHOT, RESTORE] = [1, 2, 3, 4];
-
-async function replies(chunks, options = {}) {
-  const all = [];
-  for await (const reply of serve(new Link({ channels: 4, dataMaxT: 0, ...options }), chunks))
-    all.push(reply);
-  return all.slice(1);
-}
-const errorOf = (reply) => (reply[4] === 0xff ? reply.subarray(9).toString() : null);
+import {
+  advance,
+  COUNTERS,
+  errorOf,
+  le,
+  message,
+  NEVER,
+  RESTORE,
+  replies,
+  SNAPSHOT,
+  STEP,
+  send,
+  sized,
+  text,
+} from './messages.js';
 
 test('the command greets, steps and ends with its input, byte for byte as documented', () => {
   const input = Buffer.concat([

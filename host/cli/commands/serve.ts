@@ -1,7 +1,7 @@
-import { once } from 'node:events';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
-import { addScenarioFlags, scenarioFromFlags } from '../scenario-flags.js';
+import { warn } from '../exit.js';
+import { addScenarioFlags, givenSettings, scenarioFromFlags } from '../scenario-flags.js';
 
 async function serveCommand(source: string | undefined, flags: object): Promise<void> {
   if (source === '-')
@@ -9,13 +9,12 @@ async function serveCommand(source: string | undefined, flags: object): Promise<
   if (process.stdout.isTTY)
     throw new InputError('serve speaks a binary protocol to another program, not to a terminal');
   const scenario = await scenarioFromFlags(source, flags);
-  const [{ Link }, { serve }] = await Promise.all([
-    import('../../api/link.js'),
-    import('../../serve/serve.js'),
-  ]);
-  for await (const reply of serve(new Link(scenario), process.stdin)) {
-    if (!process.stdout.write(reply)) await once(process.stdout, 'drain');
+  const { findIgnored, readInput, serve, writeOutput } = await import('../../serve/index.js');
+  for (const { flag, name } of givenSettings(flags)) {
+    const reason = findIgnored(name, scenario);
+    if (reason) warn(`serve ignores ${flag === '--set' ? `--set ${name}` : flag}: ${reason}`);
   }
+  for await (const reply of serve(scenario, readInput())) await writeOutput(reply);
 }
 
 export function registerServe(program: Command): void {

@@ -1,0 +1,3 @@
+export { findIgnored } from './ignored.js';
+export { serve } from './serve.js';
+export { readInput, writeOutput } from './stdio.js';

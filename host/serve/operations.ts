@@ -1,0 +1,62 @@
+// The operations of a step request.
+import { MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
+import { requireWhole } from '../api/checks.js';
+import type { Fault, Link } from '../api/link.js';
+import { InputError } from '../errors.js';
+import { MessageReader, Operation, parseJson } from './protocol.js';
+
+const readFault = (request: MessageReader): Fault =>
+  parseJson(request.bytes(), 'a fault must be JSON, as in {"kind":"bitError"}') as Fault;
+
+function checkOperations({ now, channels }: Link, request: MessageReader): void {
+  const checkChannel = (): void => requireWhole(request.u8(), 0, channels - 1, 'channel');
+  const readLength = (): number => {
+    const length = request.u32();
+    requireWhole(length, 1, MAX_PACKET_BYTES, "a packet's length");
+    return length;
+  };
+  for (let time = now; !request.isDone; ) {
+    const operation = request.u8();
+    if (operation === Operation.advance) {
+      const cycle = request.u64();
+      requireWhole(cycle, time, 2 ** 52, 'cycle');
+      time = cycle;
+    } else if (operation === Operation.send) {
+      checkChannel();
+      request.u32();
+      request.pass(readLength());
+    } else if (operation === Operation.wakeForRoom) {
+      checkChannel();
+      readLength();
+    } else if (operation === Operation.pause || operation === Operation.resume) checkChannel();
+    else if (operation === Operation.inject) readFault(request);
+    else throw new InputError(`${operation} is no operation; allowed: 1 to 6`);
+  }
+}
+
+export interface Outcome {
+  /** Indices among the request's sends. */
+  refused: number[];
+  /** The packets for which the client wants to know when there is room. */
+  wants: { channel: number; length: number }[];
+}
+
+/** All operations are checked before the first acts, but for the contents of a fault. */
+export function runOperations(link: Link, request: MessageReader): Outcome {
+  checkOperations(link, new MessageReader(request.message, request.at));
+  const outcome: Outcome = { refused: [], wants: [] };
+  for (let sends = 0; !request.isDone; ) {
+    const operation = request.u8();
+    if (operation === Operation.advance) link.advanceTo(request.u64());
+    else if (operation === Operation.send) {
+      const channel = request.u8();
+      const tag = request.u32();
+      if (!link.send(channel, request.bytes(), tag)) outcome.refused.push(sends);
+      sends++;
+    } else if (operation === Operation.pause) link.pause(request.u8());
+    else if (operation === Operation.resume) link.resume(request.u8());
+    else if (operation === Operation.inject) link.inject(readFault(request));
+    else outcome.wants.push({ channel: request.u8(), length: request.u32() });
+  }
+  return outcome;
+}

@@ -1,0 +1,34 @@
+// A client may wait for each reply, so these use blocking calls, which are far quicker than a turn of the event loop.
+// They fall back on Node's streams when a descriptor does not block, and leave it to those to report errors.
+import { readSync, writeSync } from 'node:fs';
+
+const [STDIN, STDOUT] = [0, 1];
+const BUFFER_BYTES = 2 ** 20;
+const LEAST_READ_BYTES = 2 ** 16;
+
+export async function* readInput(): AsyncGenerator<Buffer> {
+  let free = Buffer.alloc(0);
+  for (;;) {
+    if (free.length < LEAST_READ_BYTES) free = Buffer.allocUnsafe(BUFFER_BYTES);
+    let count: number;
+    try {
+      count = readSync(STDIN, free);
+    } catch {
+      return yield* process.stdin;
+    }
+    if (count === 0) return;
+    yield free.subarray(0, count);
+    free = free.subarray(count);
+  }
+}
+
+export async function writeOutput(bytes: Buffer): Promise<void> {
+  let written = 0;
+  try {
+    written = writeSync(STDOUT, bytes);
+  } catch {
+    // The stream takes all of it.
+  }
+  if (written < bytes.length)
+    await new Promise((done) => process.stdout.write(bytes.subarray(written), done));
+}
