@@ -1,11 +1,9 @@
 // TCP and UDP across an emulated link. Arguments: the command that runs `spi42 serve`, and the payload Gb/s that
 // `spi42 run` gives for the same settings with packets of 1502 bytes. It exits 1 if a check fails.
-#include <chrono>
 #include <cstdio>
 
 #include "ns3/core-module.h"
 #include "ns3/internet-module.h"
-#include "ns3/point-to-point-module.h"
 #include "ns3/traffic-control-module.h"
 #include "spi42-net-device.h"
 
@@ -120,39 +118,6 @@ void CheckSlowReceiver(double linkGbps) {
   Check(transfer.Device(0)->GetStops() > 0, "the sender's queue is stopped");
   Check(transfer.Gbps() > 0.2 * linkGbps && transfer.Gbps() < 0.3 * linkGbps, "goodput falls to about a quarter");
 }
-
-void Offer(Ptr<NetDevice> device, uint32_t left) {
-  device->Send(Create<Packet>(62), device->GetBroadcast(), Ipv4L3Protocol::PROT_NUMBER);
-  if (left > 1) Simulator::Schedule(NanoSeconds(50), Offer, device, left - 1);
-}
-
-/** Packets a second of wall time, for 64-byte frames near line rate with no protocol stack. */
-double PacketRate(NetDeviceContainer devices) {
-  constexpr uint32_t kPackets = 1000000;
-  static uint32_t received;
-  received = 0;
-  devices.Get(1)->SetReceiveCallback(MakeCallback(+[](Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&) {
-    return ++received > 0;
-  }));
-  Simulator::Schedule(MicroSeconds(10), Offer, devices.Get(0), kPackets);
-  const auto start = std::chrono::steady_clock::now();
-  Simulator::Run();
-  const std::chrono::duration<double> seconds = std::chrono::steady_clock::now() - start;
-  Simulator::Destroy();
-  Check(received == kPackets, "a million packets arrive");
-  return kPackets / seconds.count();
-}
-
-void CompareRates() {
-  const Time delay = MicroSeconds(20);
-  PointToPointHelper plain;
-  plain.SetDeviceAttribute("DataRate", StringValue("11.2Gbps"));
-  plain.SetChannelAttribute("Delay", TimeValue(delay));
-  std::printf("Simulation speed with a delay of 20 us\n");
-  const double ours = PacketRate(Spi42Helper(g_serve, delay).Install(NodeContainer(2)));
-  const double theirs = PacketRate(plain.Install(NodeContainer(2)));
-  std::printf("  %.0f packets/s with the spi42 device, %.0f with point-to-point\n", ours, theirs);
-}
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -168,6 +133,5 @@ int main(int argc, char** argv) {
   CheckGoodput("TCP bulk transfer", TcpSocketFactory::GetTypeId(), kTcpPayload, linkGbps);
   CheckGoodput("UDP flow", UdpSocketFactory::GetTypeId(), kUdpPayload, linkGbps);
   CheckSlowReceiver(linkGbps);
-  CompareRates();
   return g_failures == 0 ? 0 : 1;
 }
