@@ -57,11 +57,16 @@ const LEADS = [
   ENDED,
   [...ENDED, ...idles(2)],
 ];
-const EVERY_WORD = cross(LEADS, CONTROL_WORDS).flatMap(([lead, word]) =>
-  [[], data(2), [word, ...data(1)], [IDLE, start(2, NO_EOP), ...data(1)]].flatMap((rest) =>
-    amidBursts([...lead, word, ...rest]),
+const NEXT = [start(2, NO_EOP), ...data(1)];
+const EVERY_WORD = [
+  ...cross(LEADS, CONTROL_WORDS).flatMap(([lead, word]) =>
+    [[], data(2), [word, ...data(1)], [IDLE, ...NEXT]].map((rest) => [...lead, word, ...rest]),
   ),
-);
+  // Zeros add nothing to DIP-4, so parity gives away neither a repeated word nor data that comes between bursts.
+  ...cross([[start(1), ...new Array(7).fill(0)], ENDED], CONTROL_WORDS).flatMap(([lead, word]) =>
+    [word, 0].map((extra) => [...lead, word, extra, ...NEXT]),
+  ),
+].flatMap(amidBursts);
 
 const resume = (parity = 0) => [control({ channel: 1, eops: EOP_EVEN }) | parity, ...data(2)];
 const closeSops = (count) => new Array(count).fill([start(1), 7]).flat();

@@ -1,5 +1,5 @@
 // The mutants of every list in lists/. A list exports the `tests` to try, those most likely to notice first, and its
-// `mutants` by file and name. Each is `[text, replacement]`, with a third item if it cannot change behaviour: the reason.
+// `mutants` by file and name. Each is `[text, replacement]`.
 import { readdirSync } from 'node:fs';
 
 const LISTS = new URL('lists/', import.meta.url);
@@ -8,8 +8,8 @@ export const MUTANTS = [];
 for (const list of readdirSync(LISTS)) {
   const { tests, mutants } = await import(new URL(list, LISTS));
   for (const [file, ofFile] of Object.entries(mutants)) {
-    for (const [name, [text, replacement, harmless]] of Object.entries(ofFile))
-      MUTANTS.push({ name: `${list.replace('.js', '')}/${name}`, file, text, replacement, harmless, tests });
+    for (const [name, [text, replacement]] of Object.entries(ofFile))
+      MUTANTS.push({ name: `${list.replace('.js', '')}/${name}`, file, text, replacement, tests });
   }
 }
 

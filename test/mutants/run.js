@@ -23,6 +23,8 @@ const LINKED = ['node_modules', 'dist'];
 /** A test file hangs if it takes this many times its usual CPU time, and some seconds more. */
 const HANG_FACTOR = 2;
 const HANG_SECONDS = 3;
+/** 1 GiB for each kernel, in case a mutant allocates without end. */
+const MEMORY_LIMIT = '--wasm-max-mem-pages=16384';
 
 const original = ({ file }) => readFileSync(join(ROOT, file), 'utf8');
 
@@ -65,7 +67,7 @@ function testerOf(copy) {
   process.on('exit', () => child?.kill('SIGKILL'));
   return (request) =>
     new Promise((resolve) => {
-      child ??= fork(new URL('tester.js', import.meta.url), { cwd: copy });
+      child ??= fork(new URL('tester.js', import.meta.url), { cwd: copy, execArgv: [MEMORY_LIMIT] });
       child.once('exit', (code, signal) => fail([`the tester ended with ${signal ?? `exit code ${code}`}`]));
       child.once('message', (reply) => {
         child.removeAllListeners('exit');
@@ -98,7 +100,7 @@ const limits = Object.fromEntries(
 const [survivors, mistakes] = [[], []];
 let seconds = clean.seconds;
 for (const mutant of mutants) {
-  const { name, file, tests, harmless } = mutant;
+  const { name, file, tests } = mutant;
   const source = original(mutant);
   writeFileSync(join(copy, file), plant(mutant, source));
   const reply = await test({ file, tests, limits });
@@ -108,10 +110,7 @@ for (const mutant of mutants) {
   if (reply.error) {
     outcome = 'does not compile';
     mistakes.push(`${name} does not compile:\n${reply.error}`);
-  } else if (reply.noticedBy && harmless)
-    mistakes.push(`${name} is listed as harmless, but a test notices it`);
-  else if (harmless) outcome = `is harmless: ${harmless}`;
-  else if (!reply.noticedBy) {
+  } else if (!reply.noticedBy) {
     outcome = 'SURVIVES';
     survivors.push(name);
   }

@@ -7,8 +7,6 @@ import { BaseSequencer, createVitest } from 'vitest/node';
 
 const QUICK_CONFIG = 'asconfig.quick.json';
 const KERNEL_MODULE = 'host/kernel/binary.ts';
-/** 1 GiB, for a mutant that allocates without end. */
-const MAX_MEMORY_PAGES = 16384;
 const WATCH_MILLISECONDS = 250;
 
 /** Tests run in threads of this process, so this counts them too. Wall time would depend on the machine's load. */
@@ -19,10 +17,7 @@ function cpuSeconds() {
 
 // Optimising the kernel takes longer than testing it.
 const { runPasses, ...options } = JSON.parse(readFileSync('asconfig.json', 'utf8')).options;
-writeFileSync(
-  QUICK_CONFIG,
-  JSON.stringify({ options: { ...options, optimizeLevel: 0, maximumMemory: MAX_MEMORY_PAGES } }),
-);
+writeFileSync(QUICK_CONFIG, JSON.stringify({ options: { ...options, optimizeLevel: 0 } }));
 
 /** Returns the compiler's complaint, if it has one. */
 async function compileKernel() {

@@ -1,0 +1,65 @@
+// How far a fault's excuse reaches. The harm here is done in secret, so only a fault near it can make the run pass.
+import { expect, test } from 'vitest';
+import { control, EOP_EVEN, idles } from '../api/bus.js';
+import { flip, put, secretly, sparseLink } from './sparse.js';
+
+const { starts, run } = sparseLink();
+const harm = (start) => secretly(flip(start + 3, 0x11));
+/** On an idle word it harms no packet itself. */
+const bitError = (cycle) => flip(cycle, 1);
+
+// A fault excuses a packet from a burst and 32 cycles before its first data word, to 32 cycles after its EOP.
+const [EARLIEST, LATEST] = [1 - 16 - 32, 11 + 32];
+
+test.each([
+  [[EARLIEST], 'pass'],
+  [[EARLIEST - 1], 'fail'],
+  [[LATEST], 'pass'],
+  [[LATEST + 1], 'fail'],
+  [[EARLIEST - 1, LATEST + 1], 'fail'],
+])('with bit errors %j cycles from its start, a harmed packet gives a %s', (offsets, verdict) => {
+  expect(run(harm(starts[2]), ...offsets.map((offset) => bitError(starts[2] + offset))).verdict).toBe(
+    verdict,
+  );
+});
+
+test('a failure names the first harm', () => {
+  expect(run(harm(starts[2]), harm(starts[4])).failures).toMatchObject([
+    { kind: 'harm', cycle: starts[2] + 1 },
+  ]);
+});
+
+test('a loss of frame that no fault caused excuses nothing', () => {
+  const { verdict, totals } = run(secretly(flip(starts[2] - 10, 1, 4)));
+  expect([verdict, totals.packetsLost]).toEqual(['fail', 1]);
+});
+
+test('a reset of the Sink explains the loss of what had long been in its FIFO', () => {
+  const slow = sparseLink({ sink: { userClock: '3MHz' } });
+  const { verdict, totals } = slow.run([slow.starts[2] + 300, { kind: 'sinkReset', cycles: 1 }]);
+  expect([verdict, totals.packetsLost]).toEqual(['pass', 1]);
+});
+
+test('a loss stays explained when hundreds of faults come before it shows', () => {
+  const rare = sparseLink({ packets: 3, load: '0.05%' });
+  const errors = Array.from({ length: 300 }, (_, index) => bitError(rare.starts[1] + 100 + 50 * index));
+  const { verdict, totals } = rare.run(put(rare.starts[1], idles(12)), ...errors);
+  expect([verdict, totals.packetsLost]).toEqual(['pass', 1]);
+});
+
+test.each([
+  ['without SOP, before the next packet', false, 1, 'pass'],
+  ['with SOP', true, 1, 'fail'],
+  ['without SOP, after the next packet', false, 2, 'fail'],
+])('a fault that harmed a packet, and a later fragment %s', (_, sop, after, verdict) => {
+  const fragment = secretly(
+    put(starts[after] + 300, [control({ channel: 0, sop }), 7, control({ eops: EOP_EVEN })]),
+  );
+  expect(run(flip(starts[1] + 3, 1), fragment).verdict).toBe(verdict);
+});
+
+test('a fault can later be blamed for the data that it made up, and not for what it only changed', () => {
+  const surplusOf = (change) => run(change).pair.findings().surplusCredits;
+  // With Ctl inverted, the 24 words after the packet's data are taken as three more credits of it.
+  expect([flip(starts[2] + 3, 1), flip(starts[2] + 11, 0x10000, 24)].map(surplusOf)).toEqual([0, 3]);
+});
