@@ -13,7 +13,8 @@ let shard: LocalShard | undefined;
 
 function answer(request: ShardRequest): Promise<unknown> {
   shard ??= new LocalShard(start.plan, options);
-  return 'parcel' in request ? shard.send(request.parcel) : shard.finish(request.lastDueAt);
+  if ('parcel' in request) return shard.send(request.parcel);
+  return 'lastDueAt' in request ? shard.drain(request.lastDueAt) : shard.judge(request.controls);
 }
 
 for await (const [request] of on(port, 'message')) port.postMessage(await wrap(() => answer(request)));

@@ -1,5 +1,4 @@
 import { setImmediate } from 'node:timers/promises';
-import type { ScheduledFault } from '../kernel/config.js';
 import { emptyTally, mergeTallies, type Tally } from '../results/tally.js';
 import type { Job } from './job.js';
 import { PairRun, type PairRunOptions } from './pair-run.js';
@@ -31,15 +30,7 @@ export class Turns {
 /** Shared, so that a string of short jobs also lets others in. */
 export const turns = new Turns();
 
-/** Runs the same traffic again, under these faults in place of the scenario's. */
-export type ControlRunner = (controlFaults: readonly ScheduledFault[]) => Promise<Tally>;
-
-/** Without `runControl`, a verdict that needed a control run comes with a warning. */
-export async function finishRun(
-  run: PairRun,
-  { signal, onProgress }: JobOptions,
-  runControl?: ControlRunner,
-): Promise<Tally> {
+export async function finishRun(run: PairRun, { signal, onProgress }: JobOptions): Promise<void> {
   while (run.phase !== 'done') {
     if (signal?.aborted) run.interrupt();
     run.step();
@@ -47,17 +38,17 @@ export async function finishRun(
     onProgress?.(run.progress);
     await turns.next();
   }
-  const controls: Tally[] = [];
-  if (runControl) for (const faults of run.controlRuns) controls.push(await runControl(faults));
-  return run.tally(controls);
 }
 
 async function runPair(job: Job, options: JobOptions & PairRunOptions): Promise<Tally> {
   const { signal, onProgress, observers, controlFaults } = options;
   const run = new PairRun(job, { observers, controlFaults });
-  const tally = await finishRun(run, options, (faults) =>
-    runPair(job, { signal, onProgress: () => onProgress?.(run.progress), controlFaults: faults }),
-  );
+  await finishRun(run, options);
+  const control = { signal, onProgress: () => onProgress?.(run.progress) };
+  const controls: Tally[] = [];
+  for (const faults of run.controlRuns)
+    controls.push(await runPair(job, { ...control, controlFaults: faults }));
+  const tally = run.tally(controls);
   run.pair.dispose();
   return tally;
 }

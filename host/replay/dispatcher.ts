@@ -4,7 +4,7 @@ import type { CaptureFile } from './capture-file.js';
 import type { Note } from './note.js';
 import { createParcel, type Parcel } from './parcel.js';
 import type { Router } from './router.js';
-import type { PairOutcome, Shard, ShardState } from './shard.js';
+import type { PairEnd, Shard, ShardState } from './shard.js';
 
 /** How far the reader may run ahead of the slowest thread. */
 const SHARED_PARCELS = 6;
@@ -37,7 +37,7 @@ export class Dispatcher {
     return Math.min(1, Math.max(read, Math.min(...this.shards.map((shard) => shard.progress))));
   }
 
-  async run(): Promise<{ outcomes: PairOutcome[]; notes: Note[] }> {
+  async run(): Promise<{ ends: PairEnd[]; notes: Note[] }> {
     for await (const _ of this.fillParcels()) {
       await this.post(this.shards.length > 1 ? SHARED_PARCELS - 1 : 0);
       if (this.options.signal?.aborted || (this.states && this.wanting().length === 0)) break;
@@ -47,9 +47,9 @@ export class Dispatcher {
     const isWhole = this.wanting().length > 0 && !this.options.signal?.aborted;
     if (this.damage && isWhole) throw this.damage;
     const lastDueAt = Math.max(...(this.states ?? []).map((state) => state.lastDueAt));
-    const outcomes = (await Promise.all(this.shards.map((shard) => shard.finish(lastDueAt)))).flat();
-    const reached = isWhole ? Infinity : Math.max(...outcomes.map((outcome) => outcome.lastPosition));
-    return { outcomes, notes: this.router.finish().filter(({ position }) => position <= reached) };
+    const ends = (await Promise.all(this.shards.map((shard) => shard.drain(lastDueAt)))).flat();
+    const reached = isWhole ? Infinity : Math.max(...ends.map((end) => end.lastPosition));
+    return { ends, notes: this.router.finish().filter(({ position }) => position <= reached) };
   }
 
   /** Yields whenever the parcel should go out. */

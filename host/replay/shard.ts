@@ -2,15 +2,22 @@
 
 import type { RunObservers } from '../jobs/probed-pair.js';
 import { finishRun, type JobOptions, turns } from '../jobs/run-job.js';
+import type { ScheduledFault } from '../kernel/config.js';
 import type { Tally } from '../results/tally.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { Feed, type FeedRecord, type Timing } from './feed.js';
 import { NO_PACKET, type Parcel } from './parcel.js';
 
+export interface PairPlan {
+  pair: number;
+  /** Makes it a control run, with these faults in place of the scenario's. */
+  controlFaults?: readonly ScheduledFault[];
+}
+
 /** Plain data, so that it can be posted to a thread. */
 export interface ShardPlan {
   scenario: Scenario;
-  pairs: number[];
+  pairs: PairPlan[];
   timing: Timing;
 }
 
@@ -20,7 +27,14 @@ export interface ShardState {
   lastDueAt: number;
 }
 
+export interface PairEnd extends FeedRecord {
+  pair: number;
+  /** The faults of each control run that its verdict needs. */
+  controlRuns: ScheduledFault[][];
+}
+
 export interface PairOutcome extends FeedRecord {
+  pair: number;
   tally: Tally;
 }
 
@@ -30,7 +44,9 @@ export interface Shard {
   /** Parcels are sent in the order of the calls. One may be filled again once its promise has settled. */
   send(parcel: Parcel): Promise<ShardState>;
   /** Ends the traffic, and drains the links. `lastDueAt` is the latest of all shards. */
-  finish(lastDueAt: number): Promise<PairOutcome[]>;
+  drain(lastDueAt: number): Promise<PairEnd[]>;
+  /** Gives the verdicts, with the help of the control runs that could be made. */
+  judge(controls: readonly PairOutcome[]): Promise<PairOutcome[]>;
   close(): Promise<void>;
 }
 
@@ -43,7 +59,10 @@ export class LocalShard implements Shard {
     private readonly options: JobOptions,
     observersOf?: (pair: number) => RunObservers | undefined,
   ) {
-    this.feeds = pairs.map((pair) => new Feed(scenario, pair, timing, { observers: observersOf?.(pair) }));
+    this.feeds = pairs.map(
+      ({ pair, controlFaults }) =>
+        new Feed(scenario, pair, timing, { controlFaults, observers: observersOf?.(pair) }),
+    );
   }
 
   get progress(): number {
@@ -66,17 +85,23 @@ export class LocalShard implements Shard {
     };
   }
 
-  async finish(lastDueAt: number): Promise<PairOutcome[]> {
+  async drain(lastDueAt: number): Promise<PairEnd[]> {
     const { signal } = this.options;
-    const outcomes: PairOutcome[] = [];
     for (const feed of this.feeds) {
       while (feed.isOpen && !signal?.aborted) {
         feed.stepToEnd(lastDueAt);
         if (turns.isOver) await this.letOthersRun();
       }
-      outcomes.push({ ...feed.record, tally: await finishRun(feed.run, { signal }) });
+      await finishRun(feed.run, { signal });
     }
-    return outcomes;
+    return this.feeds.map(({ record, pair, run }) => ({ ...record, pair, controlRuns: run.controlRuns }));
+  }
+
+  async judge(controls: readonly PairOutcome[]): Promise<PairOutcome[]> {
+    return this.feeds.map(({ record, pair, run }) => {
+      const own = controls.filter((control) => control.pair === pair);
+      return { ...record, pair, tally: run.tally(own.map(({ tally }) => tally)) };
+    });
   }
 
   async close(): Promise<void> {

@@ -4,14 +4,14 @@ import { JobSignals } from '../executors/job-signals.js';
 import { type Reply, unwrap } from '../executors/reply.js';
 import { builtFile } from '../package.js';
 import type { Parcel } from './parcel.js';
-import type { PairOutcome, Shard, ShardPlan, ShardState } from './shard.js';
+import type { PairEnd, PairOutcome, Shard, ShardPlan, ShardState } from './shard.js';
 
 export interface ShardStart {
   plan: ShardPlan;
   signals: SharedArrayBuffer;
 }
 
-export type ShardRequest = { parcel: Parcel } | { lastDueAt: number };
+export type ShardRequest = { parcel: Parcel } | { lastDueAt: number } | { controls: readonly PairOutcome[] };
 
 /** A shard on a thread of its own, which `workers/replay.ts` runs. */
 export class ThreadShard implements Shard {
@@ -45,8 +45,12 @@ export class ThreadShard implements Shard {
     return this.ask({ parcel });
   }
 
-  finish(lastDueAt: number): Promise<PairOutcome[]> {
+  drain(lastDueAt: number): Promise<PairEnd[]> {
     return this.ask({ lastDueAt });
+  }
+
+  judge(controls: readonly PairOutcome[]): Promise<PairOutcome[]> {
+    return this.ask({ controls });
   }
 
   async close(): Promise<void> {

@@ -63,3 +63,20 @@ test("--load paces a capture, and a preset's own load does not", () => {
   expect(command(`oc192c --pcap ${pcap} --load 2Gbps`).rates.deliveredGbps).toBeCloseTo(2, 2);
   expect(command(`oc192c --pcap ${pcap}`).digest).toBe(command(`--channels 1 --pcap ${pcap}`).digest);
 });
+
+test('a fault does not hide that a capture overflows the Sink, and a pipe says that it might', () => {
+  const link =
+    '--drain 50% --set sink.queueBytes=1KiB --set sink.highWatermark=1000 --set sink.fifoAFMode=2 --set source.sendQueueBytes=64 --pairs 2';
+  const faults = '--set faults.events=[{"kind":"outage","at":"2us","duration":"2ms"}] --duration 1ms';
+  expect(command(`--pcap ${pcap} ${link}`).verdict).toBe('fail');
+  for (const workers of [1, 2]) {
+    const { failures } = command(`--pcap ${pcap} ${link} ${faults} --workers ${workers}`);
+    expect(failures.map(({ message }) => message)).toEqual(
+      new Array(2).fill(expect.stringContaining('the faults hide a failure')),
+    );
+  }
+  expect(command(`--pcap - ${link} ${faults}`, bytes)).toMatchObject({
+    verdict: 'pass',
+    warnings: expect.arrayContaining([expect.objectContaining({ kind: 'noControlRun' })]),
+  });
+});
