@@ -1,5 +1,5 @@
 // Brings a checkout up to date: installs if needed, then compiles what has changed.
-import { execSync, spawnSync } from 'node:child_process';
+import { spawnSync } from 'node:child_process';
 import {
   chmodSync,
   copyFileSync,
@@ -12,10 +12,13 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { install } from './install.js';
+import { fail, hasRolldown, requireNode } from './node-version.js';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const KERNEL_MODULE = 'host/kernel/binary.ts';
+const LOCKFILE = 'package-lock.json';
 const HOST_STAMP = 'build/host.stamp';
 const PAGE_STYLE = 'host/report/html/browser/page.css';
 const COMMAND = 'dist/host/cli/main.js';
@@ -33,25 +36,33 @@ const isStale = (output, inputs) => inputs.some((input) => changedAt(input) > ch
 
 function runTool(script, ...args) {
   // The tool has said what is wrong; a stack trace from here would bury it.
-  if (spawnSync(process.execPath, [script, ...args], toStderr).status !== 0) process.exit(1);
+  if (spawnSync(process.execPath, [script, ...args], toStderr).status !== 0) fail(`${script} failed`);
 }
 
-if (!existsSync('node_modules/assemblyscript')) execSync('npm ci --ignore-scripts --include=dev', toStderr);
+requireNode({ forTests: process.argv.includes('--test') });
+install(toStderr);
 
-if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asconfig.json'])) {
+if (!existsSync('build/kernel.wasm') || isStale(KERNEL_MODULE, ['assembly', 'asconfig.json', LOCKFILE])) {
   runTool('node_modules/assemblyscript/bin/asc.js', 'assembly/index.ts');
   // As a module, the kernel loads synchronously in Node, in a browser and through any bundler.
   const base64 = readFileSync('build/kernel.wasm').toString('base64');
   writeFileSync(KERNEL_MODULE, `export const KERNEL_BASE64: string = '${base64}';\n`);
 }
 
-if (!existsSync('dist') || isStale(HOST_STAMP, ['host', 'workers', 'scripts', 'tsconfig.json'])) {
+const stamp = hasRolldown() ? 'bundled' : 'unbundled';
+if (
+  !existsSync('dist') ||
+  isStale(HOST_STAMP, ['host', 'workers', 'scripts', 'tsconfig.json', LOCKFILE]) ||
+  readFileSync(HOST_STAMP, 'utf8') !== stamp
+) {
+  rmSync(HOST_STAMP, { force: true });
   rmSync('dist', { recursive: true, force: true });
   runTool('node_modules/typescript/bin/tsc');
   copyFileSync(PAGE_STYLE, join('dist', PAGE_STYLE));
-  runTool('scripts/bundle.js');
+  // Without its bundle the command works the same, and only starts more slowly.
+  if (hasRolldown()) runTool('scripts/bundle.js');
   chmodSync(COMMAND, 0o755);
-  writeFileSync(HOST_STAMP, '');
+  writeFileSync(HOST_STAMP, stamp);
 }
 
 if (process.argv.includes('--bench')) {

@@ -14,6 +14,13 @@ const scratch = scratchFolder();
 const root = process.cwd();
 mkdirSync('build/samples', { recursive: true });
 
+const samplesOf = (text) => [...text.matchAll(/^```(?:ts|js)\r?\n(.*?)^```/gms)].map(([, code]) => code);
+
+test('no sample is passed over, whatever the line ends', () => {
+  const text = pages.map((page) => readFileSync(page, 'utf8')).join('');
+  expect(samplesOf(text.replace(/\r?\n/g, '\r\n'))).toHaveLength(text.match(/```(ts|js)\b/g).length);
+});
+
 describe.each(pages)('%s', (page) => {
   const text = readFileSync(page, 'utf8');
 
@@ -38,14 +45,11 @@ describe.each(pages)('%s', (page) => {
     expect(broken.map(([link]) => link)).toEqual([]);
   });
 
-  test.for([...text.matchAll(/^```(?:ts|js)\n(.*?)^```/gms)].map(([, code], index) => [index, code]))(
-    'sample %i runs',
-    async ([index, code]) => {
-      // Inside the checkout, so that 'spi42' resolves to the build. What it writes goes to a scratch folder.
-      const file = resolve(root, `build/samples/${basename(page, '.md')}-${index}.ts`);
-      writeFileSync(file, code);
-      process.chdir(scratch());
-      await expect(import(file).finally(() => process.chdir(root))).resolves.toBeDefined();
-    },
-  );
+  test.for(samplesOf(text).map((code, index) => [index, code]))('sample %i runs', async ([index, code]) => {
+    // Inside the checkout, so that 'spi42' resolves to the build. What it writes goes to a scratch folder.
+    const file = resolve(root, `build/samples/${basename(page, '.md')}-${index}.ts`);
+    writeFileSync(file, code);
+    process.chdir(scratch());
+    await expect(import(file).finally(() => process.chdir(root))).resolves.toBeDefined();
+  });
 });
