@@ -6,7 +6,7 @@ import { type Path, SettingError } from './setting-error.js';
 import { findWord } from './spelling.js';
 
 /** The section of each key that may stand alone. */
-const SHORTHANDS = {
+export const SHORTHANDS = {
   rate: 'link',
   userClock: 'link',
   channels: 'link',

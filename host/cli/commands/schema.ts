@@ -5,7 +5,7 @@ export function registerSchema(program: Command): void {
     .command('schema')
     .description('print the JSON Schema of scenarios, for editors')
     .action(async () => {
-      const { scenarioJsonSchema } = await import('../../scenario/schema/schema.js');
+      const { scenarioJsonSchema } = await import('../../scenario/json-schema.js');
       process.stdout.write(`${JSON.stringify(scenarioJsonSchema(), null, 2)}\n`);
     });
 }

@@ -21,6 +21,7 @@ const MIN_PIN_RATE = 1e6;
 /** Leaves room below 2^53, where counts of cycles stop being exact. It is 20 days at the top rate. */
 const MAX_CYCLES = 2 ** 51;
 const MAX_TEXT_CHARACTERS = 200;
+const CONTROL_CHARACTERS = String.raw`\u0000-\u001f\u007f-\u009f`;
 const MAX_SIZE_WEIGHT = 1_000_000;
 
 export function whole(min: number, max: number): z.ZodNumber {
@@ -42,7 +43,10 @@ export const yesOrNo = z.boolean({ error: 'allowed: true, false' });
 export const label = z
   .string({ error: 'allowed: text' })
   .max(MAX_TEXT_CHARACTERS, { error: `allowed: up to ${MAX_TEXT_CHARACTERS} characters` })
-  .regex(/^\P{Cc}*$/u, { error: 'allowed: one line of text, without control characters' });
+  // Written with ranges, since other languages' validators read this pattern too.
+  .regex(new RegExp(`^[^${CONTROL_CHARACTERS}]*$`), {
+    error: 'allowed: one line of text, without control characters',
+  });
 
 /** Text or a number that `check` accepts. */
 function quantity(check: (value: Quantity) => unknown): z.ZodType<Quantity, Quantity> {

@@ -49,8 +49,3 @@ export const scenarioSchema = z.strictObject({
 export type Scenario = z.output<typeof scenarioSchema>;
 /** A scenario as a user writes it. */
 export type ScenarioInput = z.input<typeof scenarioSchema>;
-
-/** For completion and checking in editors. */
-export function scenarioJsonSchema(): Record<string, unknown> {
-  return { title: 'spi42 scenario', ...z.toJSONSchema(scenarioSchema, { io: 'input', target: 'draft-7' }) };
-}
