@@ -1,10 +1,10 @@
 // Where jobs run.
-import { availableParallelism } from 'node:os';
 import { InputError } from '../errors.js';
 import type { Job } from '../jobs/job.js';
 import { runJob } from '../jobs/run-job.js';
 import type { Tally } from '../results/tally.js';
 import { threadsThatFit } from './address-space.js';
+import { usableCores } from './cores.js';
 
 export const MAX_WORKERS = 256;
 
@@ -37,7 +37,7 @@ export function threadCount(workers: number | undefined, jobs: number, most = th
       `workers: ${workers} is not valid; allowed: a whole number from 1 to ${MAX_WORKERS}`,
     );
   }
-  return Math.max(1, Math.min(workers ?? availableParallelism(), jobs, most));
+  return Math.max(1, Math.min(workers ?? usableCores(), jobs, most));
 }
 
 /**

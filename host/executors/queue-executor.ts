@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
 import type { Queue, QueueEvents } from 'bullmq';
-import { InputError, messageOf } from '../errors.js';
+import { InputError, messageOf, ProgramError } from '../errors.js';
 import type { Job } from '../jobs/job.js';
 import { releaseName } from '../jobs/release.js';
 import { emptyTally, type Tally } from '../results/tally.js';
 import { parseTally } from '../results/tally-schema.js';
 import type { ExecuteOptions, Executor } from './executor.js';
-import { connect, finishSoon, QUEUE_NAME, type QueueConnection } from './redis.js';
+import { connect, finishSoon, QUEUE_NAME, type QueueConnection, REFUSAL } from './redis.js';
 
 /** What travels through the queue. */
 export interface Order {
@@ -38,6 +38,8 @@ export class QueueExecutor implements Executor {
   private readonly pending = new Map<string, Pending>();
   private readonly removals = new Set<Promise<unknown>>();
   private readonly timer = setInterval(() => this.review(), REVIEW_MS);
+  /** What Redis did with the last job that it was sent. */
+  private intake: 'untried' | 'taken' | 'refused' = 'untried';
   private isReviewing = false;
   private quietReviews = 0;
 
@@ -62,9 +64,12 @@ export class QueueExecutor implements Executor {
     this.events.on('progress', ({ jobId, data }) => this.noteProgress(jobId, Number(data)));
     this.events.on('completed', ({ jobId, returnvalue }) => this.collect(jobId, returnvalue));
     this.events.on('failed', ({ jobId, failedReason }) =>
-      this.pending.get(jobId)?.settle(new InputError(failedReason)),
+      this.pending
+        .get(jobId)
+        ?.settle(new (failedReason.includes(REFUSAL) ? InputError : ProgramError)(failedReason)),
     );
     this.events.on('stalled', ({ jobId }) => this.noteStall(jobId));
+    client.on('ready', () => this.limitEvents());
   }
 
   execute(job: Job, { signal, kill, onProgress }: ExecuteOptions = {}): Promise<Tally> {
@@ -106,10 +111,20 @@ export class QueueExecutor implements Executor {
         removeOnComplete: KEPT_RESULTS,
         removeOnFail: true,
       });
-      entry.isQueued = true;
+      this.intake = 'taken';
     } catch (error) {
-      entry.settle(new InputError(`Redis at ${this.connection.name} takes no job: ${messageOf(error)}`));
+      const problem = `Redis at ${this.connection.name} takes no job: ${messageOf(error)}`;
+      if (this.intake === 'untried') return entry.settle(new InputError(problem));
+      // One that has worked may be full or failing over, so the reviews send the job again.
+      if (this.intake === 'taken') this.onWarning?.(`${problem}; trying again until it does`);
+      this.intake = 'refused';
     }
+    entry.isQueued = true;
+  }
+
+  /** BullMQ stores the limit only once, and a Redis that restarts or is flushed forgets it. */
+  private limitEvents(): void {
+    this.connection.client.hset(this.queue.toKey('meta'), this.queue.metaValues).catch(() => {});
   }
 
   private withdraw(id: string): void {
@@ -152,10 +167,11 @@ export class QueueExecutor implements Executor {
   /** Events are missed while a connection is down, and a Redis that restarts may forget its jobs. */
   private async review(): Promise<void> {
     if (this.isReviewing || this.pending.size === 0) return;
-    if (++this.quietReviews === REVIEWS_BEFORE_WARNING) {
+    if (this.intake !== 'refused' && ++this.quietReviews === REVIEWS_BEFORE_WARNING) {
       this.onWarning?.(`waiting for a worker; start one with: spi42 worker --queue ${this.connection.name}`);
     }
     this.isReviewing = true;
+    this.limitEvents();
     const queued = [...this.pending].filter(([, entry]) => entry.isQueued);
     await Promise.allSettled(
       queued.map(async ([id, entry]) => {

@@ -1,10 +1,13 @@
 // The connection to Redis, and the optional packages that make it.
+import { isIP } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Redis } from 'ioredis';
 import { InputError, messageOf } from '../errors.js';
 import { errorCode } from '../formats/file-errors.js';
 
 export const QUEUE_NAME = 'spi42';
+/** A worker says this of a job that is at fault. Any other failure is the program's own. */
+export const REFUSAL = 'refused a job';
 /** Keeps the password out of the list of processes. */
 const PASSWORD_VARIABLE = 'SPI42_REDIS_PASSWORD';
 const CONNECT_MS = 10_000;
@@ -52,13 +55,15 @@ export async function connect(text: string, onWarning?: (message: string) => voi
   const url = parseUrl(text);
   const name = `${url.protocol}//${url.host}${url.pathname}`;
   const [bullmq, { Redis }] = await loadPackages();
+  const host = url.hostname.replace(/^\[|\]$/g, '');
   const client = new Redis({
-    host: url.hostname.replace(/^\[|\]$/g, ''),
+    host,
     ...(url.port && { port: Number(url.port) }),
     db: Number(url.pathname.slice(1)),
     username: decodeURIComponent(url.username) || undefined,
     password: decodeURIComponent(url.password) || process.env[PASSWORD_VARIABLE],
-    tls: url.protocol === 'rediss:' ? {} : undefined,
+    // Hosted servers share an address, and tell their clients apart by this name.
+    tls: url.protocol === 'rediss:' ? { servername: isIP(host) ? undefined : host } : undefined,
     maxRetriesPerRequest: null,
     retryStrategy: () => RECONNECT_MS,
     disconnectTimeout: 0,
