@@ -32,13 +32,6 @@ registerCalendar(program);
 registerPresets(program);
 registerSchema(program);
 
-// A reader that has seen enough, such as `head`, is no error.
-process.stdout.on('error', (error: NodeJS.ErrnoException) => {
-  if (error.code === 'EPIPE') process.exit();
-  process.stderr.write(`spi42: cannot write standard output: ${error.message}\n`);
-  process.exit(ExitCode.badInput);
-});
-
 export async function runProgram(): Promise<void> {
   try {
     await program.parseAsync();

@@ -25,6 +25,12 @@ const SETTING_FLAGS = [
 
 const attributeOf = (flags: string): string => new Option(flags).attributeName();
 
+/** The flags that are no settings, which are the options of the command's function. */
+export function optionsOf<Flags extends object>(flags: Flags): Flags {
+  const settings = ['set', ...SETTING_FLAGS.map(([names]) => attributeOf(names))];
+  return Object.fromEntries(Object.entries(flags).filter(([name]) => !settings.includes(name))) as Flags;
+}
+
 /** For a flag that may be repeated. */
 export const collect = (item: string, earlier: string[] = []): string[] => [...earlier, item];
 

@@ -5,7 +5,7 @@ import type { DecodeEvent, DecodeSummary } from './events.js';
 export interface DecodeOptions extends Pick<CheckOptions, 'limits' | 'statuses' | 'dip4'> {
   /** A packet that the end of the trace cuts off is no finding. */
   openEnded?: boolean;
-  signal?: AbortSignal;
+  signal?: { readonly aborted: boolean };
   /** Called with each batch, in the order in which a Sink would know of them. */
   onEvents(events: DecodeEvent[]): void | Promise<void>;
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { InputError } from '../errors.js';
 import { captureFormatOf, createCaptureWriter } from '../formats/capture/index.js';
+import { TimeOrderedWriter } from '../formats/capture/time-order.js';
 import { isStandardOutput, OutputFile } from '../formats/output-file.js';
 import { readTrace, type Trace, type TraceOptions } from '../formats/trace/index.js';
 import { type DecodeOptions, decode } from './decode.js';
@@ -19,6 +20,8 @@ export interface PrintOptions extends Omit<DecodeOptions, 'onEvents'> {
   linkType?: number;
   /** Bus cycles a second, for the packets of a trace that has no times. */
   rate: number;
+  /** Once nobody reads the events, only the verdict is left to find, and one finding settles that. */
+  outputLost?: AbortSignal;
   onWarning(message: string): void;
 }
 
@@ -42,7 +45,9 @@ export async function printTrace(path: string, options: PrintOptions): Promise<D
   const { json, jsonl, quiet, outPcap, linkType, onWarning } = options;
   const trace = await readTrace(path, { ...options.trace, onWarning });
   const file = outPcap === undefined ? undefined : new OutputFile(outPcap);
-  const capture = file && createCaptureWriter(file, captureFormatOf(outPcap ?? ''));
+  // A packet has the time of its start, but is known only at its end.
+  const capture =
+    file && new TimeOrderedWriter(createCaptureWriter(file, captureFormatOf(outPcap ?? '')), file);
   const output = isStandardOutput(outPcap) ? process.stderr : process.stdout;
 
   const log = new FindingLog();
@@ -51,7 +56,16 @@ export async function printTrace(path: string, options: PrintOptions): Promise<D
   const lineOf = (event: DecodeEvent): string =>
     `${JSON.stringify(event.type === 'packet' ? event : { ...event, timeNs: timeNsOf(event) })}\n`;
 
+  let hasFinding = false;
+  const signal = {
+    get aborted(): boolean {
+      return (
+        options.signal?.aborted === true || (hasFinding && !capture && options.outputLost?.aborted === true)
+      );
+    },
+  };
   const onEvents = async (events: DecodeEvent[]): Promise<void> => {
+    hasFinding ||= events.some((event) => event.message);
     for (const event of events) {
       if (!capture || event.type !== 'packet') continue;
       const comment = event.flags.length > 0 ? event.flags.join(', ') : undefined;
@@ -77,7 +91,7 @@ export async function printTrace(path: string, options: PrintOptions): Promise<D
     if (text !== '' && !output.write(text)) await once(output, 'drain');
   };
   try {
-    const summary = await decode(trace, { ...options, onEvents });
+    const summary = await decode(trace, { ...options, signal, onEvents });
     if (summary.cycles === 0) throw new InputError(`${trace.name} holds no bus words`);
     capture?.finish();
     file?.close();

@@ -30,6 +30,11 @@ export function isStandardOutput(path: string | undefined): boolean {
   return path === '-' || path === '/dev/stdout';
 }
 
+export interface Reservation {
+  write(text: string): void;
+  release(): void;
+}
+
 /** Where a format's writer puts its bytes. It must be done with `data` when it returns. */
 export interface ByteSink {
   write(data: Uint8Array | string): void;
@@ -42,6 +47,8 @@ export interface ByteSink {
  */
 export class OutputFile implements ByteSink {
   readonly name: string;
+  /** It is written as it goes, as a pipe is. */
+  readonly isStream: boolean;
   private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
   private readonly isShared: boolean;
   private readonly isGzip: boolean;
@@ -56,6 +63,7 @@ export class OutputFile implements ByteSink {
     this.descriptor = STANDARD_STREAMS.get(path);
     this.isShared = this.descriptor !== undefined;
     if (!this.isShared) this.attempt(() => this.open(path));
+    this.isStream = this.pending === undefined;
   }
 
   write(data: Uint8Array | string): void {
@@ -157,6 +165,24 @@ export class OutputFile implements ByteSink {
       throw fileError('write', this.name, error);
     }
   }
+}
+
+/**
+ * Fails now if the path cannot be written, which is better known before a long run than after it.
+ * With `leavesNoTrace`, only a pipe or a device stays open until the write, so a kill leaves no temporary file.
+ */
+export function reserveOutput(path: string, leavesNoTrace = false): Reservation {
+  const file = new OutputFile(path);
+  const isHeld = file.isStream || !leavesNoTrace;
+  if (!isHeld) file.discard();
+  return {
+    write: (text) => {
+      const output = isHeld ? file : new OutputFile(path);
+      output.write(text);
+      output.close();
+    },
+    release: () => file.discard(),
+  };
 }
 
 /** Writes a whole file, with the guarantees of `OutputFile`. */

@@ -9,7 +9,7 @@ export interface Replay {
   command: string;
   /** The scenario file that the command runs. */
   scenario: string;
-  /** A wire trace around `cycle`; null if the soak was interrupted before it was made. */
+  /** A wire trace around `cycle`; null if the soak was interrupted before it was made, or could not write it. */
   trace: string | null;
   traceFirstCycle: number;
 }

@@ -4,6 +4,7 @@ import type { FileUses } from '../formats/separate-files.js';
 import { benchVectorPaths } from '../formats/trace/bench-vectors.js';
 import type { RecordOptions } from '../recording/recorder.js';
 import type { CaptureSource } from '../replay/options.js';
+import type { Flags } from './page.js';
 
 export type RunFiles = RecordOptions & CaptureSource;
 
@@ -17,6 +18,17 @@ const DEPENDENT_OPTIONS = [
 ] as const;
 
 const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, '-$&').toLowerCase()}`;
+
+/** The flags that shape a run and are no part of its scenario. */
+export function captureFlags({ pcap, replaySpeed, loop, channelBy, wireLength }: RunFiles): Flags {
+  return {
+    '--pcap': pcap,
+    '--replay-speed': replaySpeed === Infinity ? 'full' : replaySpeed,
+    '--loop': loop === Infinity ? 'forever' : loop,
+    '--channel-by': channelBy,
+    '--wire-length': wireLength,
+  };
+}
 
 /** The files that a run would read and write. An option that lacks its file is refused. */
 export function filesOfRun(options: RunFiles): { inputs: FileUses; outputs: FileUses } {

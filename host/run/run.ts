@@ -1,3 +1,4 @@
+import { InputError } from '../errors.js';
 import { type Executor, inParallel, threadCount } from '../executors/executor.js';
 import { localExecutor } from '../executors/open-executor.js';
 import { requireSeparateFiles } from '../formats/separate-files.js';
@@ -7,13 +8,14 @@ import type { Recorder } from '../recording/recorder.js';
 import { measure } from '../results/measure.js';
 import type { RunResult } from '../results/result.js';
 import { emptyTally, mergeTallies, type Tally } from '../results/tally.js';
-import { WarningLog } from '../results/warnings.js';
 import { parseScenario } from '../scenario/parse.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { scenarioWarnings } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
-import { filesOfRun, type RunFiles } from './run-files.js';
+import { type Call, type CallOptions, call, type OptionNames } from './call.js';
+import { pageWith } from './page.js';
+import { captureFlags, filesOfRun, type RunFiles } from './run-files.js';
 
 export interface RunProgress {
   /** Of the whole run, from 0 to 1. */
@@ -21,16 +23,30 @@ export interface RunProgress {
   pairsDone: number;
 }
 
-export interface RunOptions extends RunFiles {
+export interface RunOptions extends RunFiles, CallOptions<RunResult> {
   /** Threads; by default one for each core. The result does not depend on it. */
   workers?: number;
   /** @internal Runs the jobs in place of local threads. The caller closes it. */
   executor?: Executor;
-  /** Stops the run early. It then resolves with what was done, marked as interrupted. */
-  signal?: AbortSignal;
   onProgress?: (progress: RunProgress) => void;
-  onWarning?: (message: string) => void;
 }
+
+const OPTIONS: OptionNames<RunOptions> = {
+  pcap: true,
+  replaySpeed: true,
+  loop: true,
+  channelBy: true,
+  wireLength: true,
+  outPcap: true,
+  wire: true,
+  vcd: true,
+  vcdFrom: true,
+  vcdTo: true,
+  vectors: true,
+  workers: true,
+  executor: true,
+  onProgress: true,
+};
 
 /** Many short pairs go out in lots, or handing them out would cost as much as running them. */
 const MOST_PAIRS_A_JOB = 32;
@@ -75,14 +91,15 @@ async function runPairs(
   }
 }
 
-/** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
-export async function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
-  const scenario = parseScenario(input);
-  const warnings = new WarningLog(options.onWarning);
+async function runScenario(
+  scenario: Scenario,
+  { options, warnings, addReport }: Call<RunOptions, RunResult>,
+): Promise<RunResult> {
   for (const warning of scenarioWarnings(scenario)) warnings.add('setting', warning);
   const { pcap, outPcap } = options;
   const { inputs, outputs } = filesOfRun(options);
-  requireSeparateFiles(inputs, outputs);
+  requireSeparateFiles(inputs, { ...outputs, '--html': options.html });
+  addReport(options.html, pageWith(captureFlags(options)));
   const hasFiles = Object.values(outputs).some((path) => path !== undefined);
   // Files are written on this thread. Generated traffic can leave it the one pair that is traced.
   const isLocal = outPcap !== undefined || (pcap !== undefined && hasFiles);
@@ -100,7 +117,12 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
     } else {
       tally = await runPairs(scenario, threads, options, recorder);
     }
-    recorder?.close(warnings.of('output'));
+    try {
+      recorder?.close(warnings.of('output'));
+    } catch (error) {
+      if (!(error instanceof InputError) || tally.sums.failures === 0) throw error;
+      warnings.add('output', error.message);
+    }
     return measure(scenario, tally, {
       wallSeconds: (performance.now() - startedAt) / 1000,
       workers: options.executor?.slots ?? threads,
@@ -111,4 +133,11 @@ export async function run(input: ScenarioOptions = {}, options: RunOptions = {})
   } finally {
     recorder?.discard();
   }
+}
+
+/** Runs a scenario's pairs and checks them. Bad input rejects with an InputError; a bad link gives a failed verdict. */
+export function run(input: ScenarioOptions = {}, options: RunOptions = {}): Promise<RunResult> {
+  return call<RunResult, RunOptions>(options, OPTIONS, (context) =>
+    runScenario(parseScenario(input), context),
+  );
 }

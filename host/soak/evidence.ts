@@ -1,15 +1,22 @@
 // What a failed epoch leaves behind: a scenario that replays it, and the bus around its first bad cycle.
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { InputError } from '../errors.js';
+import { fileError } from '../formats/file-errors.js';
 import { OutputFile, writeOutput } from '../formats/output-file.js';
 import { WireTraceWriter } from '../formats/trace/wire-writer.js';
 import type { Job } from '../jobs/job.js';
 import { PairRun } from '../jobs/pair-run.js';
 import { turns } from '../jobs/run-job.js';
 import { deriveSeed, seedThatDerives } from '../kernel/random.js';
+import { describeFailure } from '../report/summary.js';
+import type { Failure } from '../results/result.js';
 import type { Replay } from '../results/soak-result.js';
 import { withPairSettings } from '../scenario/overrides.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { shellWord } from '../text/format.js';
+import type { Plan } from './plan.js';
 
 /** On each side of the bad cycle: more than the FIFOs hold, so the cause of an overflow is in view. */
 const TRACE_CYCLES = 16384;
@@ -52,17 +59,18 @@ async function saveTrace(job: Job, cycle: number, path: string, signal?: AbortSi
   }
 }
 
-export async function saveEvidence(
+async function saveEvidence(
   job: Job,
   cycle: number,
   folder: string,
-  signal?: AbortSignal,
+  signal: AbortSignal | undefined,
+  onError: (error: unknown) => void,
 ): Promise<Replay> {
   const { pair, epoch } = job;
   const stem = join(folder, `failure-pair${pair}-epoch${epoch}`);
   const [scenario, trace] = [`${stem}.json`, `${stem}.hex`];
   writeOutput(scenario, `${JSON.stringify(standaloneScenario(job), null, 2)}\n`);
-  const isTraced = await saveTrace(job, cycle, trace, signal);
+  const isTraced = await saveTrace(job, cycle, trace, signal).catch(onError);
   return {
     pair,
     epoch,
@@ -71,5 +79,38 @@ export async function saveEvidence(
     scenario,
     trace: isTraced ? trace : null,
     traceFirstCycle: Math.max(0, cycle - TRACE_CYCLES),
+  };
+}
+
+function temporaryFolder(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), 'spi42-soak-'));
+  } catch (error) {
+    throw fileError('write', tmpdir(), error);
+  }
+}
+
+/** Saves the files of each failure that it is asked for, once. It gives null, and warns, if none can be written. */
+export function evidenceSaver(
+  plan: Plan,
+  { state, signal }: { state?: string; signal?: AbortSignal },
+  warn: (message: string) => void,
+): (failure: Failure, job?: Job) => Promise<Replay | null> {
+  const saved = new Map<string, Promise<Replay | null>>();
+  let folder = state;
+  return (failure, job) => {
+    const { pair = 0, epoch = 0, cycle = 0 } = failure;
+    const onError = (error: unknown): null => {
+      if (!(error instanceof InputError)) throw error;
+      warn(`${error.message}, so evidence of this failure is missing: ${describeFailure(failure)}`);
+      return null;
+    };
+    const save = async (): Promise<Replay> => {
+      folder ??= temporaryFolder();
+      return saveEvidence(job ?? plan.job(pair, epoch), cycle, folder, signal, onError);
+    };
+    const replay = saved.get(`${pair} ${epoch}`) ?? save().catch(onError);
+    saved.set(`${pair} ${epoch}`, replay);
+    return replay;
   };
 }

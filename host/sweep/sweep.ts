@@ -1,6 +1,10 @@
 import { type Executor, inParallel } from '../executors/executor.js';
 import { type ExecutorChoice, openExecutor } from '../executors/open-executor.js';
+import { requireSeparateFiles } from '../formats/separate-files.js';
+import { formatSweepCsv } from '../report/sweep-csv.js';
 import type { SweepPoint, SweepProgress, SweepResult } from '../results/sweep-result.js';
+import { type Call, type CallOptions, call, type OptionNames } from '../run/call.js';
+import { pageWith } from '../run/page.js';
 import { parseValues } from '../scenario/parse.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
@@ -12,15 +16,27 @@ import { withSuiteLimits } from './rfc2544.js';
 import { withSearchLimits } from './search.js';
 import { SharedExecutor } from './shared-executor.js';
 
-export interface SweepOptions extends PlanOptions, ExecutorChoice {
+export interface SweepOptions extends PlanOptions, ExecutorChoice, CallOptions<SweepResult> {
+  /** Writes a row for each point. */
+  csv?: string;
   /** @internal Runs the jobs in place of local threads or a queue. The caller closes it. */
   executor?: Executor;
-  /** Stops the sweep. It then resolves with the finished points, marked as interrupted. */
-  signal?: AbortSignal;
   onProgress?: (progress: SweepProgress) => void;
   /** Told of each point as it finishes, which need not be in order. */
   onPoint?: (point: SweepPoint) => void;
 }
+
+const OPTIONS: OptionNames<SweepOptions> = {
+  vary: true,
+  search: true,
+  rfc2544: true,
+  workers: true,
+  queue: true,
+  csv: true,
+  executor: true,
+  onProgress: true,
+  onPoint: true,
+};
 
 async function runPoints(
   points: Points,
@@ -50,11 +66,13 @@ async function runPoints(
   });
 }
 
-/**
- * Measures a scenario over a grid of settings, searches one, or both. Bad input rejects with an InputError before
- * anything runs. A point that fails does not stop the others; it gives the sweep a failed verdict.
- */
-export async function sweep(input: ScenarioOptions, options: SweepOptions): Promise<SweepResult> {
+async function sweepScenario(
+  input: ScenarioOptions,
+  { options, addReport }: Call<SweepOptions, SweepResult>,
+): Promise<SweepResult> {
+  requireSeparateFiles({}, { '--csv': options.csv, '--html': options.html });
+  addReport(options.csv, formatSweepCsv);
+  addReport(options.html, pageWith());
   const plan = new SweepPlan(options);
   // Only the points need be whole: Poisson arrivals may get their load from an axis.
   const given = parseValues(input);
@@ -93,4 +111,12 @@ export async function sweep(input: ScenarioOptions, options: SweepOptions): Prom
     },
     scenario,
   };
+}
+
+/**
+ * Measures a scenario over a grid of settings, searches one, or both. Bad input rejects with an InputError before
+ * anything runs. A point that fails does not stop the others; it gives the sweep a failed verdict.
+ */
+export function sweep(input: ScenarioOptions, options: SweepOptions): Promise<SweepResult> {
+  return call<SweepResult, SweepOptions>(options, OPTIONS, (context) => sweepScenario(input, context));
 }

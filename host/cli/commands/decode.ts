@@ -4,6 +4,7 @@ import type { Radix, SignalNames, TraceOptions } from '../../formats/trace/types
 import { ExitCode, interruptible, warn } from '../exit.js';
 import { addRuleFlags, allowanceOf, type RuleFlags } from '../rule-flags.js';
 import { collect, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { outputLost } from '../standard-streams.js';
 
 interface DecodeFlags extends SignalNames, RuleFlags, Pick<TraceOptions, 'format' | 'edges' | 'firstWord'> {
   scenario?: string;
@@ -43,7 +44,15 @@ async function decode(path: string, flags: DecodeFlags): Promise<void> {
   const radix = flags.radix === undefined ? undefined : (Number(flags.radix) as Radix);
   const trace = { format, edges, firstWord, radix, signals: { data, control, clock, status, statusClock } };
   await interruptible(async (signal) => {
-    const { findings } = await printTrace(path, { ...flags, limits, rate, trace, signal, onWarning: warn });
+    const { findings } = await printTrace(path, {
+      ...flags,
+      limits,
+      rate,
+      trace,
+      signal,
+      outputLost,
+      onWarning: warn,
+    });
     if (signal.aborted) process.exitCode = ExitCode.interrupted;
     else process.exitCode = findings > 0 ? ExitCode.failed : ExitCode.passed;
   });

@@ -1,12 +1,14 @@
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { isStandardOutput } from '../../formats/output-file.js';
+import type { RunResult } from '../../results/result.js';
 import { filesOfRun, type RunFiles } from '../../run/run-files.js';
-import { exitCodeOf, interruptible, warn } from '../exit.js';
+import { warn } from '../exit.js';
 import { addFileFlags } from '../file-flags.js';
 import { ProgressBar } from '../progress-bar.js';
-import { flagWords, HTML_FLAG, openReport } from '../report-file.js';
-import { addScenarioFlags, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { HTML_FLAG } from '../report-file.js';
+import { addScenarioFlags, optionsOf, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { supervise } from '../supervise.js';
 
 interface RunFlags extends RunFiles {
   set?: string[];
@@ -14,20 +16,6 @@ interface RunFlags extends RunFiles {
   perChannel?: boolean;
   html?: string;
   json?: boolean;
-}
-
-/** The flags that shape a run and are no part of its scenario. */
-function captureWords({ pcap = [], replaySpeed, loop, channelBy, wireLength }: RunFlags): string[] {
-  const words = flagWords({
-    '--replay-speed': replaySpeed === Infinity ? 'full' : replaySpeed,
-    '--loop': loop === Infinity ? 'forever' : loop,
-    '--channel-by': channelBy,
-  });
-  return [
-    ...[pcap].flat().flatMap((path) => ['--pcap', path]),
-    ...words,
-    ...(wireLength ? ['--wire-length'] : []),
-  ];
 }
 
 async function runCommand(source: string | undefined, flags: RunFlags): Promise<void> {
@@ -47,25 +35,18 @@ async function runCommand(source: string | undefined, flags: RunFlags): Promise<
     import('../../run/run.js'),
     import('../../report/summary.js'),
   ]);
-  const writePage = openReport(flags.html);
-  const bar = new ProgressBar();
-  const result = await interruptible((signal) =>
-    run(scenario, {
-      ...flags,
-      signal,
-      onProgress: ({ fraction, pairsDone }) =>
-        bar.update(fraction, scenario.pairs > 1 ? `${pairsDone} of ${scenario.pairs} pairs done` : ''),
-      onWarning: (message) => {
-        bar.stop();
-        warn(message);
-      },
-    }),
-  ).finally(() => bar.stop());
-  process.exitCode = exitCodeOf(result);
   const output = Object.values(outputs).flat().some(isStandardOutput) ? process.stderr : process.stdout;
-  output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSummary(result, flags));
-  writePage?.(
-    (await import('../../report/html/index.js')).formatHtml(result, { flags: captureWords(flags) }),
+  const bar = new ProgressBar();
+  await supervise(
+    bar,
+    { output, json: flags.json, describe: (result: RunResult) => formatSummary(result, flags) },
+    (shared) =>
+      run(scenario, {
+        ...optionsOf(flags),
+        ...shared,
+        onProgress: ({ fraction, pairsDone }) =>
+          bar.update(fraction, scenario.pairs > 1 ? `${pairsDone} of ${scenario.pairs} pairs done` : ''),
+      }),
   );
 }
 

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { warn } from '../exit.js';
 import { addScenarioFlags, givenSettings, scenarioFromFlags } from '../scenario-flags.js';
+import { outputLost } from '../standard-streams.js';
 
 async function serveCommand(source: string | undefined, flags: object): Promise<void> {
   if (source === '-')
@@ -14,6 +15,8 @@ async function serveCommand(source: string | undefined, flags: object): Promise<
     const reason = findIgnored(name, scenario);
     if (reason) warn(`serve ignores ${flag === '--set' ? `--set ${name}` : flag}: ${reason}`);
   }
+  // Without its client the link has nothing left to do.
+  outputLost.addEventListener('abort', () => process.exit());
   for await (const reply of serve(scenario, readInput())) await writeOutput(reply);
 }
 

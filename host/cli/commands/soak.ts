@@ -1,12 +1,10 @@
-import { existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
-import type { SoakProgress } from '../../results/soak-result.js';
-import { exitCodeOf, interruptible, warn } from '../exit.js';
+import type { SoakProgress, SoakResult } from '../../results/soak-result.js';
 import { ProgressBar } from '../progress-bar.js';
-import { flagWords, HTML_FLAG } from '../report-file.js';
-import { addScenarioFlags, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { HTML_FLAG } from '../report-file.js';
+import { addScenarioFlags, optionsOf, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { supervise } from '../supervise.js';
 
 interface SoakFlags {
   state?: string;
@@ -38,60 +36,29 @@ function progressShower(
   };
 }
 
-/** Reports are written at the end. A name that cannot be used is better known before the night than after it. */
-async function checkReport(
-  flag: string,
-  path: string | undefined,
-  inputs: (string | undefined)[],
-  state?: string,
-): Promise<void> {
-  if (path === undefined) return;
-  if (path === '-') throw new InputError(`${flag} needs a file; standard output holds the result`);
-  if (inputs.some((input) => input !== undefined && resolve(input) === resolve(path))) {
-    throw new InputError(`${flag} cannot write ${path}, which the soak uses already`);
-  }
-  // The soak makes its state folder itself.
-  if (state && !existsSync(state) && resolve(state) === resolve(dirname(path))) return;
-  const { OutputFile } = await import('../../formats/output-file.js');
-  new OutputFile(path).discard();
-}
-
 async function soakCommand(source: string | undefined, flags: SoakFlags): Promise<void> {
   if (flags.wallTime !== undefined && ('duration' in flags || 'packets' in flags)) {
     throw new InputError('give only one of --wall-time, --duration and --packets');
   }
-  const scenario = await scenarioFromFlags(source, flags, {
-    outputs: { '--junit': flags.junit, '--html': flags.html },
-  });
-  const [
-    { soak },
-    { describeFailure, formatSummary },
-    text,
-    { formatJunit },
-    { writeOutput },
-    { wallSecondsOf },
-  ] = await Promise.all([
+  const outputs = { '--junit': flags.junit, '--html': flags.html };
+  const [piped] = Object.entries(outputs).find(([, path]) => path === '-') ?? [];
+  if (piped) throw new InputError(`${piped} needs a file; standard output holds the result`);
+  const scenario = await scenarioFromFlags(source, flags, { outputs });
+  const [{ soak }, { describeFailure, formatSummary }, text, { wallSecondsOf }] = await Promise.all([
     import('../../soak/soak.js'),
     import('../../report/summary.js'),
     import('../../report/soak-lines.js'),
-    import('../../report/junit.js'),
-    import('../../formats/output-file.js'),
     import('../../scenario/quantities/wall-time.js'),
   ]);
   const bar = new ProgressBar('{bar} {detail}', 12);
   const onProgress = progressShower(bar, wallSecondsOf('--log-every', flags.logEvery), text.formatProgress);
-  const journal = flags.state && join(flags.state, 'journal');
-  await checkReport('--junit', flags.junit, [source, journal], flags.state);
-  await checkReport('--html', flags.html, [source, journal], flags.state);
-  const result = await interruptible((signal) =>
+  const describe = (result: SoakResult): string =>
+    formatSummary(result, flags) + text.formatSoakLines(result);
+  await supervise(bar, { output: process.stdout, json: flags.json, describe }, (shared) =>
     soak(scenario, {
-      ...flags,
-      signal,
+      ...optionsOf(flags),
+      ...shared,
       onProgress,
-      onWarning: (message) => {
-        bar.stop();
-        warn(message);
-      },
       onFailure: (failure, replay) => {
         bar.stop();
         process.stderr.write(
@@ -99,17 +66,7 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
         );
       },
     }),
-  ).finally(() => bar.stop());
-  process.exitCode = exitCodeOf(result);
-  process.stdout.write(
-    flags.json ? `${JSON.stringify(result)}\n` : formatSummary(result, flags) + text.formatSoakLines(result),
   );
-  if (flags.junit !== undefined) writeOutput(flags.junit, formatJunit(result));
-  if (flags.html !== undefined) {
-    const { formatHtml } = await import('../../report/html/index.js');
-    const words = flagWords({ '--epoch': flags.epoch, '--wall-time': flags.wallTime });
-    writeOutput(flags.html, formatHtml(result, { flags: words }));
-  }
 }
 
 export function registerSoak(program: Command): void {

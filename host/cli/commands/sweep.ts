@@ -1,10 +1,11 @@
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
 import { isStandardOutput } from '../../formats/output-file.js';
-import { exitCodeOf, interruptible, warn } from '../exit.js';
+import { warn } from '../exit.js';
 import { ProgressBar } from '../progress-bar.js';
-import { HTML_FLAG, openReport } from '../report-file.js';
-import { addScenarioFlags, collect, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { HTML_FLAG } from '../report-file.js';
+import { addScenarioFlags, collect, optionsOf, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
+import { supervise } from '../supervise.js';
 
 interface SweepFlags {
   set?: string[];
@@ -35,15 +36,14 @@ function axesFrom(flag: string, assignments: readonly string[] = []): Record<str
 }
 
 async function sweepCommand(source: string | undefined, flags: SweepFlags): Promise<void> {
-  const [{ sweep }, { SweepPlan }, { formatSweep }, { formatSweepCsv }, { formatValue }] = await Promise.all([
+  const [{ sweep }, { SweepPlan }, { formatSweep }, { formatValue }] = await Promise.all([
     import('../../sweep/sweep.js'),
     import('../../sweep/plan.js'),
     import('../../report/sweep-table.js'),
-    import('../../report/sweep-csv.js'),
     import('../../results/sweep-result.js'),
   ]);
   const options = {
-    ...flags,
+    ...optionsOf(flags),
     vary: axesFrom('--vary', flags.vary),
     search: axesFrom('--search', flags.search),
   };
@@ -55,28 +55,19 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
   ];
   const outputs = { '--json': flags.json ? '-' : undefined, '--csv': flags.csv, '--html': flags.html };
   const scenario = await scenarioFromFlags(source, { ...flags, set }, { outputs, isBase: true });
-  await interruptible(async (signal) => {
-    const [writeCsv, writePage] = [openReport(flags.csv), openReport(flags.html)];
-    const bar = new ProgressBar();
-    const result = await sweep(scenario, {
+  const output = [flags.csv, flags.html].some(isStandardOutput) ? process.stderr : process.stdout;
+  const bar = new ProgressBar();
+  await supervise(bar, { output, json: flags.json, describe: formatSweep }, (shared) =>
+    sweep(scenario, {
       ...options,
-      signal,
+      ...shared,
       onProgress: ({ fraction, points, pointsDone, pointsFailed }) =>
         bar.update(
           fraction,
           `${pointsDone} of ${points} points${pointsFailed ? `, ${pointsFailed} failed` : ''}`,
         ),
-      onWarning: (message) => {
-        bar.stop();
-        warn(message);
-      },
-    }).finally(() => bar.stop());
-    process.exitCode = exitCodeOf(result);
-    const output = [flags.csv, flags.html].some(isStandardOutput) ? process.stderr : process.stdout;
-    output.write(flags.json ? `${JSON.stringify(result)}\n` : formatSweep(result));
-    writeCsv?.(formatSweepCsv(result));
-    writePage?.((await import('../../report/html/index.js')).formatHtml(result));
-  });
+    }),
+  );
 }
 
 export function registerSweep(program: Command): void {
