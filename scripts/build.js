@@ -19,6 +19,8 @@ process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 
 const KERNEL_MODULE = 'host/kernel/binary.ts';
 const LOCKFILE = 'package-lock.json';
+/** The package's own launcher has no extension, which early versions of Node 20 cannot load. */
+const TSC = 'node_modules/typescript/lib/tsc.js';
 const HOST_STAMP = 'build/host.stamp';
 const PAGE_STYLE = 'host/report/html/browser/page.css';
 const COMMAND = 'dist/host/cli/main.js';
@@ -57,7 +59,7 @@ if (
 ) {
   rmSync(HOST_STAMP, { force: true });
   rmSync('dist', { recursive: true, force: true });
-  runTool('node_modules/typescript/bin/tsc');
+  runTool(TSC);
   copyFileSync(PAGE_STYLE, join('dist', PAGE_STYLE));
   // Without its bundle the command works the same, and only starts more slowly.
   if (hasRolldown()) runTool('scripts/bundle.js');
@@ -66,7 +68,7 @@ if (
 }
 
 if (process.argv.includes('--bench')) {
-  runTool('node_modules/typescript/bin/tsc', '--project', 'bench');
+  runTool(TSC, '--project', 'bench');
   runTool(
     'node_modules/assemblyscript/bin/asc.js',
     'bench/assembly/index.ts',
