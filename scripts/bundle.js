@@ -25,3 +25,7 @@ await build({
     postBanner: `/*!\n${readFileSync('LICENSE', 'utf8')}\nIt includes zod:\n\n${readFileSync('node_modules/zod/LICENSE', 'utf8')}*/`,
   },
 });
+
+// A report inlines its script, which can therefore import nothing.
+const PAGE_SCRIPT = 'dist/host/report/html/browser/main.js';
+await build({ input: PAGE_SCRIPT, platform: 'browser', output: { file: PAGE_SCRIPT, minify: true } });

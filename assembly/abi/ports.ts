@@ -51,3 +51,10 @@ export enum PortState {
 
 /** Marks a packet for the host, in the bit above the error flags. */
 export const UNDERRUN_FLAG = 128;
+
+/** Where a channel's flow control stands. */
+export enum FlowReading {
+  SinkStatus,
+  SourceStatus,
+  Credit,
+}

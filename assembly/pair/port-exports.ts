@@ -1,11 +1,12 @@
 // A pair's ports and queues, as the host sees them.
-import { PortCounter, PortSetting, PortSide, PortState } from '../abi/ports';
+import { FlowReading, PortCounter, PortSetting, PortSide, PortState } from '../abi/ports';
 import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Port } from '../ports/port';
 import { assembler } from '../receive/assembler';
 import { SinkPort } from '../receive/sink-port';
 import { sinkPorts } from '../receive/sink-ports';
+import { credits } from '../traffic/credits';
 import { sendQueues } from '../traffic/send-queues';
 import { SourcePort, sourcePorts } from '../traffic/source-ports';
 import { Pair } from './pair';
@@ -36,4 +37,10 @@ export function portsCarryPackets(): bool {
 export function pairQueueLevel(pair: Pair, side: PortSide, channel: i32): f64 {
   if (side === PortSide.Source) return f64(sendQueues.at(channel).chargedBytes);
   return pair.queues.bytesIn(channel, pair.now);
+}
+
+export function pairFlowControl(pair: Pair, channel: i32, reading: FlowReading): i32 {
+  if (reading === FlowReading.Credit) return credits.peek(channel, pair.now - 1);
+  const isAtSink = reading === FlowReading.SinkStatus;
+  return (isAtSink ? pair.last.status.sender.memory : pair.first.status.receiver.memory).at(channel);
 }

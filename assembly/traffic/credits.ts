@@ -104,6 +104,12 @@ export class Credits {
     return select(credit, max(credit & account.kept, account.granted), behind < 0);
   }
 
+  /** The credit that `of` would give, with nothing changed. */
+  peek(channel: i32, now: i64): i32 {
+    const account = ACCOUNTS.at(channel);
+    return now < account.grantAt ? account.credit : max(account.credit & account.kept, account.granted);
+  }
+
   changeStatus(channel: i32, status: i32, at: i64): void {
     const account = ACCOUNTS.at(channel);
     account.credit = this.collect(channel, at - 1);

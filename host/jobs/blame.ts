@@ -15,14 +15,23 @@ function onlyHoldsUp({ fault }: ScheduledFault): boolean {
   return fault.value === (fault.bus === 'data' ? ALL_DATA_LINES : ALL_STATUS_LINES);
 }
 
+const isStall = ({ fault }: ScheduledFault): boolean => fault.kind === 'stall';
+
+export function faultsOfControl(
+  { faults }: LinkConfig,
+  kept: Required<Failure>['controlRun'],
+): ScheduledFault[] {
+  return kept === 'faultless' ? [] : faults.filter(kept === 'stalls' ? isStall : onlyHoldsUp);
+}
+
 /** The faults of each control run that a job needs. There are none if its faults cannot be hiding a failure. */
 export function controlRuns(config: LinkConfig, findings: Findings): ScheduledFault[][] {
   const { faults } = config;
   if (faults.length === 0 || (findings.spills === 0 && isSafeByDesign(config))) return [];
   if (hasRoomyQueues(config) && !config.ports) return [[]];
   // Ports and small queues must stand a stall or a backlog, so no other fault may excuse what that does to them.
-  const stalls = faults.filter(({ fault }) => fault.kind === 'stall');
-  const holdUps = faults.filter(onlyHoldsUp);
+  const stalls = faultsOfControl(config, 'stalls');
+  const holdUps = faultsOfControl(config, 'holdUps');
   const subsets = findings.spills > 0 && holdUps.length > stalls.length ? [stalls, holdUps] : [stalls];
   return [[], ...subsets.filter(({ length }) => length > 0 && length < faults.length)];
 }
@@ -43,10 +52,19 @@ export function excuseForSpills(
 }
 
 /** A failure that shows only in a control run. */
-export function hiddenFailure(controls: readonly Tally[]): Failure | undefined {
+export function hiddenFailure(
+  controls: readonly Tally[],
+  runs: readonly ScheduledFault[][],
+): Failure | undefined {
   const index = controls.findIndex(({ failures }) => failures.length > 0);
   const failure = controls[index]?.failures[0];
   if (!failure) return undefined;
+  const faults = runs[index] ?? [];
+  const controlRun = faults.length === 0 ? 'faultless' : faults.every(isStall) ? 'stalls' : 'holdUps';
   const which = index === 0 ? 'without its faults' : 'with only faults that hold traffic up';
-  return { ...failure, message: `the faults hide a failure. In the same run ${which}, ${failure.message}` };
+  return {
+    ...failure,
+    controlRun,
+    message: `the faults hide a failure. In the same run ${which}, ${failure.message}`,
+  };
 }

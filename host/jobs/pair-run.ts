@@ -132,7 +132,7 @@ export class PairRun {
       this.fail('harm', describeHarm(this.config, pair, harm.channel, !excuse), harm.cycle);
     for (const failure of badLane ? [] : portFailures(pair, this.config, job.scenario.expect))
       failures.push({ ...failure, pair: job.pair, epoch: job.epoch });
-    const hidden = hiddenFailure(controls);
+    const hidden = hiddenFailure(controls, this.controlRuns);
     if (hidden && failures.length === 0) failures.push(hidden);
 
     const counters = pair.counters();

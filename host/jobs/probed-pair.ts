@@ -7,7 +7,7 @@ export interface CycleWindow {
   readonly from: number;
   readonly to: number;
   /** Called after the cycle's events. The word is that at the Sink's pins. */
-  onCycle(cycle: number, word: number, probe: Probe): void;
+  onCycle(cycle: number, word: number, probe: Probe, pair: Pair): void;
 }
 
 export interface RunObservers extends Observers {
@@ -41,7 +41,7 @@ export class ProbedPair extends Pair {
       this.traceWords(isInside || this.#needsAllWords);
       super.advanceTo(stop, until);
       if (this.now < stop) return;
-      if (isInside) this.#window.onCycle(start, this.#latest.word, this.probe());
+      if (isInside) this.#window.onCycle(start, this.#latest.word, this.probe(), this);
       if (until === 'inFrame' && this.inFrame) return;
     }
   }

@@ -47,6 +47,7 @@ interface PortExports {
   portCounter(pair: number, side: number, channel: number, counter: number): number;
   portState(side: number, channel: number): number;
   portsCarryPackets(): number;
+  pairFlowControl(pair: number, channel: number, reading: number): number;
   pairQueueLevel(pair: number, side: number, channel: number): number;
 }
 

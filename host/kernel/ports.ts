@@ -1,5 +1,5 @@
 // A link's ports: how they are described to the kernel, and what is read back.
-import { PortCounter, PortSetting, PortSide, PortState } from '../../assembly/abi/ports.js';
+import { FlowReading, PortCounter, PortSetting, PortSide, PortState } from '../../assembly/abi/ports.js';
 import { frameSymbols, type LinkConfig, type PortConfig, type Side } from './config.js';
 import { encode } from './encode.js';
 import type { Kernel } from './loader.js';
@@ -83,6 +83,16 @@ export class Ports {
 
   state({ side, channel }: PortConfig): PortStateName {
     return STATES[this.#call.portState(SIDES[side], channel)] as PortStateName;
+  }
+
+  /** A channel's status as each core has it, and the credits that it may still send. */
+  flowControl(channel: number): { sinkStatus: number; sourceStatus: number; credit: number } {
+    const read = (reading: FlowReading): number => this.#call.pairFlowControl(this.#pair, channel, reading);
+    return {
+      sinkStatus: read(FlowReading.SinkStatus),
+      sourceStatus: read(FlowReading.SourceStatus),
+      credit: read(FlowReading.Credit),
+    };
   }
 
   /** The bytes in a channel's send queue or receive queue, whether or not it has a port. */

@@ -16,7 +16,7 @@ import { ThreadShard } from './thread-shard.js';
 export interface ReplayOptions extends CaptureSource {
   /** Must be 1 with a recorder. */
   threads: number;
-  recorder?: Recorder;
+  recorder?: Pick<Recorder, 'observers' | 'expectTag'>;
   warnings: WarningLog;
   signal?: AbortSignal;
   onProgress?: (fraction: number) => void;

@@ -92,6 +92,10 @@ export interface Failure {
   cycle?: number;
   /** Of the port that over-ran or under-ran. */
   channel?: number;
+  /** The failure, and its cycle, are those of the same run with no faults, or with only some that hold traffic up. */
+  controlRun?: 'faultless' | 'stalls' | 'holdUps';
+  /** It came in the unbroken run that follows a soak's short epochs. */
+  isUnbroken?: true;
 }
 
 export interface Expectation {

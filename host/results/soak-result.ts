@@ -16,7 +16,14 @@ export interface Replay {
 
 export interface SoakResult extends RunResult {
   /** Epochs are counted over all pairs. `epochs` is null when the wall clock ends the soak. */
-  soak: { epochs: number | null; epochsDone: number; epochsResumed: number; replay: Replay | null };
+  soak: {
+    epochs: number | null;
+    epochsDone: number;
+    epochsResumed: number;
+    /** The emulated time of an epoch, as it was given. */
+    epoch: string;
+    replay: Replay | null;
+  };
 }
 
 export interface SoakProgress {

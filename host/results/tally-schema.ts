@@ -21,6 +21,7 @@ const tallySchema = z.object({
       epoch: place,
       cycle: place,
       channel: place,
+      controlRun: z.string().optional(),
     }),
   ),
   ports: z.array(z.object({ side: z.enum(['source', 'sink']) }).catchall(z.number())).optional(),

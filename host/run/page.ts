@@ -1,5 +1,6 @@
 import type { RunResult } from '../results/result.js';
 import type { SweepResult } from '../results/sweep-result.js';
+import type { RetraceOptions } from '../timeline/retrace.js';
 
 /** The values of flags. A list repeats its flag, and `true` is a flag without a value. */
 export type Flags = Readonly<Record<string, string | readonly string[] | number | boolean | undefined>>;
@@ -12,7 +13,10 @@ function flagWords(flags: Flags): string[] {
 }
 
 /** Makes the HTML report, whose code is loaded only then. `flags` are those that reproduce it beside the scenario. */
-export function pageWith(flags: Flags = {}): (result: RunResult | SweepResult) => Promise<string> {
+export function pageWith(
+  flags: Flags,
+  options: RetraceOptions,
+): (result: RunResult | SweepResult) => Promise<string> {
   return async (result) =>
-    (await import('../report/html/index.js')).formatHtml(result, { flags: flagWords(flags) });
+    (await import('../report/html/index.js')).makeHtml(result, flagWords(flags), options);
 }

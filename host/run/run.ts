@@ -99,7 +99,7 @@ async function runScenario(
   const { pcap, outPcap } = options;
   const { inputs, outputs } = filesOfRun(options);
   requireSeparateFiles(inputs, { ...outputs, '--html': options.html });
-  addReport(options.html, pageWith(captureFlags(options)));
+  addReport(options.html, pageWith(captureFlags(options), options));
   const hasFiles = Object.values(outputs).some((path) => path !== undefined);
   // Files are written on this thread. Generated traffic can leave it the one pair that is traced.
   const isLocal = outPcap !== undefined || (pcap !== undefined && hasFiles);

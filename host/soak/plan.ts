@@ -15,7 +15,7 @@ import { SettingError } from '../scenario/setting-error.js';
 import { formatNs } from '../text/format.js';
 import { effectsBeyond, isStillFilling, type SlowEffect } from './slow-effects.js';
 
-const DEFAULT_EPOCH = '1s';
+export const DEFAULT_EPOCH = '1s';
 /** The unbroken run that follows shorter epochs is at most this long. */
 const UNBROKEN_SECONDS = 1;
 const MAX_EPOCHS = 2 ** 32;

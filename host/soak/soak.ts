@@ -16,7 +16,7 @@ import { scenarioWarnings } from '../scenario/resolve/resolve.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { Epochs } from './epochs.js';
 import { evidenceSaver } from './evidence.js';
-import { Plan } from './plan.js';
+import { DEFAULT_EPOCH, Plan } from './plan.js';
 import { hasBegun, SoakState } from './state.js';
 import { checkUnbroken } from './unbroken.js';
 
@@ -82,7 +82,9 @@ async function soakScenario(
   try {
     // A report may go into the state folder, which exists only now.
     addReport(junit, formatJunit, { mayBeKilled: true });
-    addReport(html, pageWith({ '--epoch': options.epoch, '--wall-time': wallTime }), { mayBeKilled: true });
+    addReport(html, pageWith({ '--epoch': options.epoch, '--wall-time': wallTime }, options), {
+      mayBeKilled: true,
+    });
     const epochsResumed = state.done.size;
     const replayOf = evidenceSaver(plan, options, warnings.of('output'));
     let isAnnounced = false;
@@ -120,6 +122,7 @@ async function soakScenario(
         epochs: plan.jobs === Infinity ? null : plan.jobs,
         epochsDone: state.done.size,
         epochsResumed,
+        epoch: options.epoch ?? DEFAULT_EPOCH,
         replay,
       },
     };

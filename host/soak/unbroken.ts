@@ -45,7 +45,13 @@ export async function checkUnbroken(
   // Unless a backlog is the cause, the whole soak is a better sample for an expectation than this run.
   const failures = result.failures
     .filter(({ kind }) => kind !== 'expectation' || overload)
-    .map((failure) => ({ ...failure, message: `the epochs pass, but ${where}, ${failure.message}` }));
+    .map(
+      (failure): Failure => ({
+        ...failure,
+        isUnbroken: true,
+        message: `the epochs pass, but ${where}, ${failure.message}`,
+      }),
+    );
   const isNews = overload && !epochs.counters.packetsHeldBack;
   const warning = isNews ? `${where}, ${overload.message}` : plan.shortfall(tally);
   return { failures, warning, interrupted: signal?.aborted === true };

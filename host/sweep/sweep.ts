@@ -72,7 +72,7 @@ async function sweepScenario(
 ): Promise<SweepResult> {
   requireSeparateFiles({}, { '--csv': options.csv, '--html': options.html });
   addReport(options.csv, formatSweepCsv);
-  addReport(options.html, pageWith());
+  addReport(options.html, pageWith({}, options));
   const plan = new SweepPlan(options);
   // Only the points need be whole: Poisson arrivals may get their load from an axis.
   const given = parseValues(input);

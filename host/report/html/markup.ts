@@ -17,3 +17,9 @@ function render(content: Content): string {
 export function html(parts: TemplateStringsArray, ...contents: Content[]): Markup {
   return new Markup(parts.map((part, at) => part + render(contents[at])).join(''));
 }
+
+/** Data for the page's script. In an attribute, escaping its quotes would make it much longer. */
+export function jsonScript(data: unknown): Markup {
+  const json = new Markup(JSON.stringify(data).replaceAll('<', '\\u003c'));
+  return html`<script type="application/json">${json}</script>`;
+}

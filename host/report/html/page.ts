@@ -42,7 +42,7 @@ export function renderPage({
   const tone = state === 'interrupted' || (state === 'pass' && hasCaveats) ? 'amber' : state;
   const style = libraryFile('uPlot.min.css') + browserFile('page.css');
   // A browser hashes the script after it has turned line ends into line feeds.
-  const script = `${libraryFile('uPlot.iife.min.js')}\n${browserFile('charts.js')}`.replace(/\r\n/g, '\n');
+  const script = `${libraryFile('uPlot.iife.min.js')}\n${browserFile('main.js')}`.replace(/\r\n/g, '\n');
   const hash = createHash('sha256').update(script).digest('base64');
   return html`<!doctype html>
 <html lang="en">

@@ -11,6 +11,7 @@ import {
   formatNumber,
   formatPercent,
 } from '../../text/format.js';
+import type { TimelineOutcome } from '../../timeline/timeline.js';
 import { describeFailure, describeLink, describePass, describeSpeed } from '../summary.js';
 import { budgetCard } from './budget.js';
 import { channelCards } from './channels.js';
@@ -23,6 +24,7 @@ import { portCards } from './ports.js';
 import { reproduceSection } from './reproduce.js';
 import { levelCharts, percentileChart, throughputChart } from './run-charts.js';
 import { settingCards } from './settings.js';
+import { timelineCard } from './timeline.js';
 
 const SHOWN_FAILURES = 4;
 
@@ -94,7 +96,11 @@ function sentenceOf(result: RunResult, command: string): string {
   return verdict === 'pass' ? describePass(result) : `${counted(failureCount, 'check')} failed`;
 }
 
-export function runPage(result: RunResult | SoakResult, flags: readonly string[]): Page {
+export function runPage(
+  result: RunResult | SoakResult,
+  flags: readonly string[],
+  timeline: TimelineOutcome,
+): Page {
   const soak = 'soak' in result ? result : undefined;
   const command = soak ? 'soak' : 'run';
   const { scenario, failureCount, totals, interrupted } = result;
@@ -105,6 +111,9 @@ export function runPage(result: RunResult | SoakResult, flags: readonly string[]
   const isPass = result.verdict === 'pass' && !interrupted;
   const warnings = (result.warnings ?? []).filter((warning) => !(isPass && caveats.includes(warning)));
   const charts = row(throughputChart(result), percentileChart(result));
+  const timelineSection = section('Timeline', timelineCard(timeline));
+  // The reader of a failure wants its cause before any figure.
+  const isExplaining = 'moment' in timeline && timeline.moment !== null;
   return {
     command,
     title: scenario.name ?? `${soak ? 'Soak' : 'Run'} of an SPI-4.2 link`,
@@ -120,8 +129,10 @@ export function runPage(result: RunResult | SoakResult, flags: readonly string[]
     body: [
       tiles([...runTiles(result), ...(soak ? [soakTile(soak)] : [])]),
       row(soak && replayCard(soak)),
+      isExplaining && timelineSection,
       row(budgetCard(result), expectationCard(result)),
       charts && section('Throughput and latency', charts),
+      !isExplaining && timelineSection,
       detailSections(result, { isSoak: soak !== undefined }),
       reproduceSection(
         command,

@@ -9,6 +9,7 @@ import {
   type SweepResult,
 } from '../../results/sweep-result.js';
 import { counted, formatCount, formatGbps, formatNs } from '../../text/format.js';
+import type { TimelineOutcome } from '../../timeline/timeline.js';
 import { describeLink } from '../summary.js';
 import {
   BOTTLENECK_LABELS,
@@ -29,6 +30,7 @@ import { percentileChart, throughputChart } from './run-charts.js';
 import { detailSections } from './run-page.js';
 import { gridCharts } from './sweep-charts.js';
 import { layOut } from './sweep-layout.js';
+import { timelineCard } from './timeline.js';
 
 function topPoint(points: readonly SweepPoint[], figure: (point: SweepPoint) => number): SweepPoint {
   return points.reduce((top, point) => (figure(point) > figure(top) ? point : top));
@@ -92,8 +94,8 @@ function pointTable(result: SweepResult): Content {
   return row(foldedTable(`Table of ${counted(failed.length, 'point')}`, pointRows(result), { isBad }));
 }
 
-function closerLook({ detail, points }: SweepResult): Content {
-  if (!detail) return null;
+function closerLook({ detail, points }: SweepResult, timeline?: TimelineOutcome): Content {
+  if (!detail || !timeline) return null;
   const { result, settings } = detail;
   const suffix = ` at ${describeSettings(settings)}`;
   const why = result.verdict === 'fail' ? 'the first that failed' : 'the one with the highest p99 latency';
@@ -104,6 +106,7 @@ function closerLook({ detail, points }: SweepResult): Content {
       row(budgetCard(result)),
       row(throughputChart(result), percentileChart(result)),
     ),
+    section(`Timeline${suffix}`, timelineCard(timeline)),
     detailSections(result, { suffix }),
   ];
 }
@@ -124,7 +127,7 @@ function titleOf({ kind, axes, searched }: SweepResult): string {
   return kind === 'grid' ? `Sweep of ${names}` : `Search of ${searched}${names && ` for each ${names}`}`;
 }
 
-export function sweepPage(result: SweepResult): Page {
+export function sweepPage(result: SweepResult, timeline?: TimelineOutcome): Page {
   const { scenario, detail, axes, searched } = result;
   const layout = layOut(result);
   const swept = [...axes.map(({ key }) => key), searched ?? ''];
@@ -145,7 +148,7 @@ export function sweepPage(result: SweepResult): Page {
       tiles(sweepTiles(result)),
       layout && gridCharts(layout, result),
       pointTable(result),
-      closerLook(result),
+      closerLook(result, timeline),
       reproduceSection('sweep', sweepFlags(result), scenario),
     ],
     footer: describeSweepSpeed(result),

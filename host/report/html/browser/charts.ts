@@ -1,12 +1,12 @@
-// Runs in the page, after uPlot, and draws each chart from its spec. It is inlined, so it may import only types.
+// Draws each chart from its spec, with uPlot.
 import type Plot from 'uplot';
 import type { ChartSpec, Series, XAxis } from './chart-spec.js';
+import { colour, darkMode, FONT } from './theme.js';
 
 declare const uPlot: typeof Plot;
 
 const HEIGHT = 250;
 const TALL_HEIGHT = 330;
-const FONT = '12px system-ui, sans-serif';
 /** A line of more points is drawn without its dots. */
 const MAX_DOTS = 40;
 const HEADROOM = 1.1;
@@ -14,9 +14,6 @@ const LOG_TICKS = 8;
 const NAME_CHARACTERS = 18;
 const CHARACTER_PIXELS = 7.5;
 const WHOLE_STEPS = [1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096];
-
-const colour = (name: string): string =>
-  getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 function formatNumber(value: number, digits = 6): string {
   const isExtreme = value !== 0 && (Math.abs(value) < 1e-3 || Math.abs(value) >= 1e9);
@@ -159,16 +156,16 @@ function draw(holder: HTMLElement, spec: ChartSpec): Plot {
   return plot;
 }
 
-const darkMode = matchMedia('(prefers-color-scheme: dark)');
-
-for (const holder of document.querySelectorAll<HTMLElement>('[data-chart]')) {
-  const spec: ChartSpec = JSON.parse(holder.dataset.chart ?? '');
-  let plot = draw(holder, spec);
-  new ResizeObserver(() => {
-    if (plot.width !== holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: plot.height });
-  }).observe(holder);
-  darkMode.addEventListener('change', () => {
-    plot.destroy();
-    plot = draw(holder, spec);
-  });
+export function drawCharts(): void {
+  for (const holder of document.querySelectorAll<HTMLElement>('[data-chart]')) {
+    const spec: ChartSpec = JSON.parse(holder.dataset.chart ?? '');
+    let plot = draw(holder, spec);
+    new ResizeObserver(() => {
+      if (plot.width !== holder.clientWidth) plot.setSize({ width: holder.clientWidth, height: plot.height });
+    }).observe(holder);
+    darkMode.addEventListener('change', () => {
+      plot.destroy();
+      plot = draw(holder, spec);
+    });
+  }
 }
