@@ -46,7 +46,12 @@ describe.skipIf(lacks('chromium'))('in Chromium', () => {
     const charts = await page.evaluate(colouredCharts);
     expect(charts.filter(({ coloured }) => coloured < 10)).toEqual([]);
     expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(380);
-    expect(await page.textContent('main')).not.toMatch(/NaN|undefined|Infinity/);
+    expect(await page.innerText('main')).not.toMatch(/NaN|undefined|Infinity/);
+    const clipped = () =>
+      [...document.querySelectorAll('.scroll, .card, .tile')]
+        .filter((box) => box.scrollWidth > box.clientWidth)
+        .map((box) => box.textContent.slice(0, 60));
+    expect(await page.evaluate(clipped)).toEqual([]);
     expect(problems).toEqual([]);
     return charts.map(({ title }) => title);
   }
@@ -92,6 +97,28 @@ describe.skipIf(lacks('chromium'))('in Chromium', () => {
     ]);
     expect(await page.textContent('.u-legend')).toContain(`name=${MARKUP}name=plain`);
     expect(await page.locator('#planted, img').count()).toBe(0);
+  });
+
+  test('the timeline opens at the failure, zooms, and follows the channel that is clicked', async () => {
+    const result = await run({
+      duration: '50us',
+      channels: 4,
+      drain: '30%',
+      sink: { queueBytes: 1024, afThresAssert: 8 },
+    });
+    await open(result);
+    const canvas = page.locator('.timeline canvas');
+    const span = async () =>
+      (await canvas.getAttribute('aria-label')).replaceAll(',', '').match(/\d+/g).map(Number);
+    const [from, to] = await span();
+    expect(from < result.failures[0].cycle && result.failures[0].cycle < to).toBe(true);
+    await page.click('[data-move=in]');
+    expect((await span()).reduce((first, last) => last - first)).toBe((to - from) / 2);
+    await canvas.dblclick({ position: { x: 100, y: 10 } });
+    expect((await span())[0]).toBe(0);
+    // The third row is under the axis, the bus and two titles.
+    await canvas.click({ position: { x: 100, y: 22 + 24 + 2 * 22 + 2.5 * 12 } });
+    expect([await page.inputValue('.timeline select'), problems]).toEqual(['2', []]);
   });
 
   test('a link that never comes up has a verdict and no charts', async () => {

@@ -1,5 +1,8 @@
 // A table that is too wide would hide its last columns, which hold the outcome, or cut them in the middle of a word.
 
+/** With this much room, columns that can be compared are worth a scroll bar. */
+const WIDE_PIXELS = 800;
+
 /** Each row becomes a block of values that wrap, each under the heading of its column. */
 function stack(holder: HTMLElement, table: HTMLTableElement): void {
   const headings = [...table.querySelectorAll('th')].map((heading) => heading.textContent);
@@ -14,7 +17,7 @@ export function fitTables(): void {
       if (holder.offsetWidth === width) return;
       width = holder.offsetWidth;
       holder.classList.remove('stacked');
-      if (holder.scrollWidth > holder.clientWidth)
+      if (width < WIDE_PIXELS && holder.scrollWidth > holder.clientWidth)
         stack(holder, holder.querySelector('table') as HTMLTableElement);
     };
     fit();
