@@ -4,9 +4,8 @@ import { controlRuns, excuseForSpills } from '../../host/jobs/blame.js';
 import { parseScenario, resolvePair } from '../../host/scenario/index.js';
 
 const FAULTY = { faults: { events: [{ kind: 'bitError', at: '1us' }] } };
-const SMALL_QUEUES = { ...FAULTY, sink: { queueBytes: 1024 }, source: { maxBurst1: 20, maxBurst2: 16 } };
+const SMALL_QUEUES = { ...FAULTY, sink: { queueBytes: 1024 } };
 const configOf = (scenario) => resolvePair(parseScenario(scenario)).config;
-const findingsOf = (some) => ({ spills: 0, surplusCredits: 0, falseGrants: 0, ...some });
 
 test.each([
   ['a link that no traffic can harm', FAULTY, 0, 0],
@@ -16,21 +15,24 @@ test.each([
   ['modelled lanes', { ...FAULTY, sink: { alignment: 'static' } }, 0, 1],
   ['a link without faults', { sink: { queueBytes: 1024 } }, 1, 0],
 ])('control runs for %s', (_, scenario, spills, runs) => {
-  expect(controlRuns(configOf(scenario), findingsOf({ spills }))).toHaveLength(runs);
+  expect(controlRuns(configOf(scenario), { spills })).toHaveLength(runs);
 });
 
 test.each([
-  [
-    'as many as the faults brought',
-    SMALL_QUEUES,
-    { spills: 43, surplusCredits: 3, falseGrants: 2 },
-    [],
-    'surplus',
-  ],
-  ['one more', SMALL_QUEUES, { spills: 44, surplusCredits: 3, falseGrants: 2 }, [], undefined],
-  ['behind roomy queues', FAULTY, { spills: 1 }, [], 'backlog'],
-  ['without any fault', {}, { spills: 1 }, [], undefined],
-  ['that the control run has too', FAULTY, { spills: 1, surplusCredits: 9 }, [{ kind: 'harm' }], undefined],
-])('the excuse for spills %s', (_, scenario, findings, failures, excuse) => {
-  expect(excuseForSpills(configOf(scenario), findingsOf(findings), [{ failures }])).toBe(excuse);
+  [0, [[], ['stall']]],
+  [1, [[], ['stall'], ['stall', 'sinkReset']]],
+])('after %i spills, small queues must stand the faults that only hold traffic up', (spills, kinds) => {
+  const events = ['stall', 'bitError', 'sinkReset'].map((kind) => ({ kind, at: '1us' }));
+  const runs = controlRuns(configOf({ ...SMALL_QUEUES, faults: { events } }), { spills });
+  expect(runs.map((faults) => faults.map(({ fault }) => fault.kind))).toEqual(kinds);
+});
+
+test.each([
+  ['that a surplus covers', SMALL_QUEUES, 0, [], 'surplus'],
+  ['of which it leaves one', SMALL_QUEUES, 1, [], undefined],
+  ['behind roomy queues', FAULTY, 1, [], 'backlog'],
+  ['without any fault', {}, 1, [], undefined],
+  ['that the control run has too', FAULTY, 0, [{ kind: 'harm' }], undefined],
+])('the excuse for spills %s', (_, scenario, uncoveredSpills, failures, excuse) => {
+  expect(excuseForSpills(configOf(scenario), { spills: 5, uncoveredSpills }, [{ failures }])).toBe(excuse);
 });

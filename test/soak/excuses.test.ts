@@ -1,6 +1,7 @@
 // How far a fault's excuse reaches. The harm here is done in secret, so only a fault near it can make the run pass.
 import { expect, test } from 'vitest';
 import { control, EOP_EVEN, idles } from '../api/bus.js';
+import { busOf, play } from './links.js';
 import { flip, put, secretly, sparseLink } from './sparse.js';
 
 const { starts, run } = sparseLink();
@@ -58,8 +59,34 @@ test.each([
   expect(run(flip(starts[1] + 3, 1), fragment).verdict).toBe(verdict);
 });
 
-test('a fault can later be blamed for the data that it made up, and not for what it only changed', () => {
-  const surplusOf = (change) => run(change).pair.findings().surplusCredits;
-  // With Ctl inverted, the 24 words after the packet's data are taken as three more credits of it.
-  expect([flip(starts[2] + 3, 1), flip(starts[2] + 11, 0x10000, 24)].map(surplusOf)).toEqual([0, 3]);
+// The link spills by itself, long after each of these faults, so it uses up all that they can cover.
+const SPILLING = {
+  duration: '200us',
+  channels: 1,
+  size: 20,
+  load: '5%',
+  burstLen: 2,
+  dataMaxT: 0,
+  drain: '1%',
+  sink: { queueBytes: 512, fifoAFMode: 2 },
+  source: { maxBurst1: 1000, maxBurst2: 1000 },
+};
+
+test.each([
+  ['a changed bit', (start) => flip(start + 3, 1), 0],
+  ['24 idle words that became data', (start) => flip(start + 11, 0x10000, 24), 3],
+])('%s covers as many later spills as it brought credits', (_, faultAt, credits) => {
+  const { spills, uncoveredSpills } = play(SPILLING, [faultAt(busOf(SPILLING).starts[1])]).pair.findings();
+  expect([uncoveredSpills > 0, spills - uncoveredSpills]).toEqual([true, credits]);
+});
+
+test('a false grant covers as many spills as it gave credits', () => {
+  const settings = { ...SPILLING, duration: '1ms', size: 256, load: 'saturated', drain: '20%' };
+  // A frame has three symbols, so one of these faults falls on its status, and turns satisfied into starving.
+  const covered = [0, 8, 16].map((offset) => {
+    const fault = { kind: 'flip', bus: 'status', mask: 2, cycles: 8 };
+    const { spills, uncoveredSpills } = play(settings, [[2000 + offset, fault]]).pair.findings();
+    return spills - uncoveredSpills;
+  });
+  expect(Math.max(...covered)).toBe(SPILLING.source.maxBurst1);
 });

@@ -47,7 +47,12 @@ export const mutants = {
     'blind-share-omits-intact-packets': ['packet.firstWordAt <= this.disturbances.horizon', 'false'],
   },
   'assembly/faults/spills.ts': {
-    'spills-not-counted': ['if (!faults.leadsUpTo(now)) this.count++;', ''],
+    'spills-not-counted': ['this.count++;', ''],
+    'surplus-never-used-up': ['this.spareCredits--;', '{}'],
+    'false-grant-counts-double': [
+      'this.spareCredits += this.creditsAGrant;',
+      'this.spareCredits += 2 * this.creditsAGrant;',
+    ],
   },
   'host/jobs/blame.ts': {
     'safe-link-never-controlled': [
@@ -55,7 +60,8 @@ export const mutants = {
       'isSafeByDesign(config)',
     ],
     'no-control-without-spills': ['findings.spills === 0 && isSafeByDesign(config)', 'findings.spills === 0'],
-    'stalls-not-controlled': ['testsStalls ? [[], stalls] : [[]]', '[[]]'],
+    'stalls-not-controlled': ['? [stalls, holdUps] : [stalls]', '? [stalls, holdUps] : []'],
+    'backlog-not-controlled': ['? [stalls, holdUps] : [stalls]', '? [stalls] : [stalls]'],
     'failed-control-still-excuses': [
       'if (controls.some(({ failures }) => failures.length > 0)) return undefined;',
       '',
@@ -67,12 +73,6 @@ export const mutants = {
     'backlog-without-faults': [
       'config.faults.length > 0 && hasRoomyQueues(config)',
       'hasRoomyQueues(config)',
-    ],
-  },
-  'host/kernel/harm.ts': {
-    'one-false-grant-covers-all': [
-      'findings.falseGrants * scheduler.maxBurst1',
-      '(findings.falseGrants ? Infinity : 0)',
     ],
   },
   'host/scenario/resolve/margins.ts': {
