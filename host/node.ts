@@ -1,5 +1,7 @@
 // What `import 'spi42'` gives in Node.
 
+export { type DesignOptions, design } from './design/design.js';
+export type { DesignProgress, DesignResult } from './design/result.js';
 export * from './index.js';
 export { loadScenario } from './loading/load-scenario.js';
 export { TestBench } from './loading/test-bench.js';

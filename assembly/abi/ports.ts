@@ -11,8 +11,9 @@ export enum PortSetting {
   BytesPerCycle,
   Overhead,
   GraceCycles,
-  /** Source only. */
+  // Source only: what may wait for the line, and what the channel's two queues hold.
   BacklogBytes,
+  HeldBytes,
   // Sink only.
   StartBytes,
   Capacity,
@@ -35,6 +36,8 @@ export enum PortCounter {
   /** Cycles in which a sink port had nothing to send, although the Source side had. */
   LostCycles,
   QueuePeak,
+  /** The lowest level of a sink port's queue when more came, once it had reached its high watermark; -1 until then. */
+  QueueTrough,
   /** The fewest bytes of a packet that a sink port had left when more of it came; -1 if that never happened. */
   LeastLead,
   Count,

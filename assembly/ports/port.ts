@@ -28,6 +28,7 @@ export class Port {
     this.overhead = settings.int(PortSetting.Overhead);
     this.graceCycles = settings.cycles(PortSetting.GraceCycles);
     this.counters = Table.make<i64>(PortCounter.Count);
+    this.counters.put(PortCounter.QueueTrough, -1);
     this.counters.put(PortCounter.LeastLead, -1);
   }
 

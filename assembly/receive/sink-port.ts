@@ -44,6 +44,7 @@ export class SinkPort extends Port {
   private first: Queued | null;
   private last: Queued | null;
   private startBytes: i32;
+  private highWatermark: i32;
   private isSending: bool;
   private isHeld: bool;
   private isDry: bool;
@@ -54,6 +55,7 @@ export class SinkPort extends Port {
     const port = Arena.make<SinkPort>();
     port.setUp(settings);
     port.startBytes = settings.int(PortSetting.StartBytes);
+    port.highWatermark = settings.int(PortSetting.HighWatermark);
     port.isSaturated = settings.flag(PortSetting.IsSaturated);
     port.dueAt = NEVER;
     port.gapAt = UNKNOWN;
@@ -90,6 +92,7 @@ export class SinkPort extends Port {
   /** A piece joins the queue in cycle `now`. It is cut into packets just as the assembler cuts it. */
   @inline add(bytes: i32, flags: i32, now: i64): void {
     this.prepare(now);
+    this.watchLevel(i64(this.levelAt(now) * (1 / UNITS_PER_BYTE)), bytes);
     let packet = this.open;
     if (packet && (flags & Flag.Sop || packet.bytes + bytes > MAX_ARRIVAL_BYTES)) {
       packet.isWhole = true;
@@ -138,6 +141,19 @@ export class SinkPort extends Port {
     this.now = now;
     const idle = this.idleUntil(now);
     if (this.isSending || !this.isHeld) this.gapCycles += idle;
+  }
+
+  /** A saturated link starts with every queue empty. The time lost until this one has filled is no fault of the settings. */
+  @inline private watchLevel(level: i64, bytes: i32): void {
+    const counters = this.counters;
+    const trough = counters.at(PortCounter.QueueTrough);
+    if (trough >= 0) counters.put(PortCounter.QueueTrough, min(trough, level));
+    else if (level + bytes >= this.highWatermark) {
+      counters.put(PortCounter.QueueTrough, level + bytes);
+      if (!this.isSaturated) return;
+      counters.put(PortCounter.LostCycles, 0);
+      this.gapCycles = 0;
+    }
   }
 
   @inline private append(): Queued {

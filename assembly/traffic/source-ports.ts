@@ -17,10 +17,10 @@ import { Stream } from './stream';
 /** A line that feeds a send queue. Each packet on it knows already when it will arrive: that is its `sentAt`. */
 @unmanaged
 export class SourcePort extends Port {
-  /** The last arrival that found the send queue empty. */
-  private emptyAt: i64;
-  /** What has been dropped since then, and since the last over-run that followed closely on a fault. */
-  private droppedBytes: i64;
+  private lastOverrunAt: i64;
+  /** What over-runs may still drop with a fault's excuse, and what they may after each fault. */
+  private excusedBytes: i64;
+  private heldBytes: i64;
   /** The saturated stream that feeds it. */
   feeder: Stream | null;
   private first: Packet | null;
@@ -32,6 +32,7 @@ export class SourcePort extends Port {
     const port = Arena.make<SourcePort>();
     port.setUp(settings);
     port.limitBytes = settings.int(PortSetting.BacklogBytes);
+    port.heldBytes = settings.int(PortSetting.HeldBytes);
     return port;
   }
 
@@ -72,10 +73,6 @@ export class SourcePort extends Port {
     this.first = packet.next;
     this.chargedBytes -= max(packet.size, MIN_CHARGE_BYTES);
     packet.next = null;
-    if (queue.chargedBytes === 0) {
-      this.emptyAt = packet.sentAt;
-      this.droppedBytes = 0;
-    }
     if (sendQueues.hasRoom(this.channel, packet.size)) sendQueues.push(packet);
     else this.overrun(packet);
     if (queue.chargedBytes > this.counters.at(PortCounter.QueuePeak))
@@ -83,15 +80,14 @@ export class SourcePort extends Port {
     return isGenerated;
   }
 
-  /** A fault can leave a backlog that never clears. That explains the later loss of as much as the queue holds. */
+  /** A fault can leave a backlog that never clears. That explains the later loss of as much as the channel can hold. */
   private overrun(packet: Packet): void {
     const at = packet.sentAt;
-    const isFresh = excuses.coverOverrun(this.channel, at - this.graceCycles, at);
-    const isLeftOver =
-      this.droppedBytes < this.counters.at(PortCounter.QueuePeak) &&
-      excuses.coverOverrun(this.channel, this.emptyAt - this.graceCycles, at);
-    this.droppedBytes = isFresh ? 0 : this.droppedBytes + packet.size;
-    this.countMiss(Event.Overrun, Counter.Overruns, at, isFresh || isLeftOver);
+    if (excuses.coverOverrun(this.channel, this.lastOverrunAt - this.graceCycles, at))
+      this.excusedBytes = this.heldBytes;
+    this.countMiss(Event.Overrun, Counter.Overruns, at, this.excusedBytes > 0);
+    this.excusedBytes -= packet.size;
+    this.lastOverrunAt = at;
     counters.add(Counter.OverrunBytes, packet.size);
     packet.release();
   }

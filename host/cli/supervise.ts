@@ -8,7 +8,7 @@ interface Printing<Result> {
   describe(result: Result): string;
 }
 
-/** Gives `run`, `soak` or `sweep` the options that tie it to the terminal, prints its result and sets the exit code. */
+/** Gives a call such as `run` the options that tie it to the terminal, prints its result and sets the exit code. */
 export async function supervise<Result extends Parameters<typeof exitCodeOf>[0]>(
   bar: ProgressBar,
   { output, json, describe }: Printing<Result>,

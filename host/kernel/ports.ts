@@ -1,6 +1,6 @@
 // A link's ports: how they are described to the kernel, and what is read back.
 import { FlowReading, PortCounter, PortSetting, PortSide, PortState } from '../../assembly/abi/ports.js';
-import { frameSymbols, type LinkConfig, type PortConfig, type Side } from './config.js';
+import { frameSymbols, type LinkConfig, type PortConfig, type Side, type SinkPortConfig } from './config.js';
 import { encode } from './encode.js';
 import type { Kernel } from './loader.js';
 import { namesOf } from './names.js';
@@ -28,7 +28,7 @@ function graceCycles(port: PortConfig, { sink, scheduler }: LinkConfig): number 
 }
 
 /** Whether the channel always has a packet waiting at the Source. */
-function isSaturated(channel: number, { streams, ports = [] }: LinkConfig): boolean {
+export function isSaturated(channel: number, { streams, ports = [] }: LinkConfig): boolean {
   return (
     streams.some(({ arrivals, channels }) => arrivals.kind === 'saturated' && channels.includes(channel)) &&
     !ports.some((port) => port.side === 'source' && port.channel === channel)
@@ -37,6 +37,9 @@ function isSaturated(channel: number, { streams, ports = [] }: LinkConfig): bool
 
 function encodePort(port: PortConfig, config: LinkConfig): number[] {
   const sink = port.side === 'sink' ? port : undefined;
+  const far = config.ports?.find(
+    (other): other is SinkPortConfig => other.side === 'sink' && other.channel === port.channel,
+  );
   const slots = {
     [PortSetting.Side]: SIDES[port.side],
     [PortSetting.Channel]: port.channel,
@@ -44,6 +47,7 @@ function encodePort(port: PortConfig, config: LinkConfig): number[] {
     [PortSetting.Overhead]: port.overhead,
     [PortSetting.GraceCycles]: graceCycles(port, config),
     [PortSetting.BacklogBytes]: Math.max(LEAST_BACKLOG_BYTES, config.scheduler.sendQueueBytes),
+    [PortSetting.HeldBytes]: config.scheduler.sendQueueBytes + (far ?? config.queues).capacity,
     [PortSetting.StartBytes]: sink?.startBytes,
     [PortSetting.Capacity]: sink?.capacity,
     [PortSetting.LowWatermark]: sink?.lowWatermark,

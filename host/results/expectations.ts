@@ -10,7 +10,7 @@ import type { Scenario } from '../scenario/schema/schema.js';
 import { formatCount, formatGbps, formatNs, formatNumber, formatPercent } from '../text/format.js';
 import type { Expectation, RunResult } from './result.js';
 
-type Figures = Pick<RunResult, 'totals' | 'rates' | 'latency'>;
+type Figures = Pick<RunResult, 'totals' | 'rates' | 'latency' | 'ports'>;
 type Check = (limit: Quantity, figures: Figures, rate: number) => [met: boolean, actual: string];
 
 function shareAtMost(limit: Quantity, part: number, whole: number): [boolean, string] {
@@ -52,6 +52,10 @@ const CHECKS: Record<Expectation['key'], Check> = {
   },
   maxP99: latencyAtMost('p99Ns'),
   maxLatency: latencyAtMost('maxNs'),
+  maxLostLineTime: (limit, { ports }) => {
+    const shares = ports.filter(({ isSaturated }) => isSaturated).map(({ lostLineTime }) => lostLineTime);
+    return shares.length > 0 ? shareAtMost(limit, Math.max(...shares), 1) : [true, 'no saturated sink port'];
+  },
   maxOverruns: (limit, { totals }) =>
     withinAllowance(limit, totals.overruns, totals.packetsSent + totals.overruns),
   maxUnderruns: (limit, { totals }) => withinAllowance(limit, totals.underruns, totals.packetsSent),

@@ -129,7 +129,8 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
     busEfficiency: ratio(totals.payloadGbps, busGbps),
   };
   const latency = latencyOf(all, nsPerCycle);
-  const expectations = checkExpectations(scenario, { totals, rates, latency });
+  const ports = measurePorts(tally.ports ?? [], rate);
+  const expectations = checkExpectations(scenario, { totals, rates, latency, ports });
   const missed = expectations.flatMap(({ key, limit, actual, met }): Failure[] =>
     met
       ? []
@@ -179,7 +180,7 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
       latency: latencyOf(each, nsPerCycle),
       queuePeakBytes: each.counters.queuePeak,
     })),
-    ports: measurePorts(tally.ports ?? [], rate),
+    ports,
     streams: streams.map(({ name, config: { channels }, bytesPerCycle }) => ({
       name,
       channels,

@@ -34,14 +34,13 @@ function overrunAdvice({ channel }: PortConfig, config: LinkConfig, pair: Pair):
 }
 
 function underrunAdvice(port: SinkPortConfig, config: LinkConfig, pair: Pair): string {
-  const start = `Raise the port's startBytes (now ${formatCount(port.startBytes)}), or set it to packet`;
   const burst = config.source.burstLen * CREDIT_BYTES;
   const full = sinkPorts(config).find(
-    (other) => pair.ports.counters(other).queuePeak + burst > other.capacity,
+    (other) => other !== port && pair.ports.counters(other).queuePeak + burst > other.capacity,
   );
   if (full)
-    return `${start}. Channel ${full.channel} needs a larger queueBytes too, since its full queue blocks all channels`;
-  return `${start}. If the link is faster than the port, a higher highWatermark (now ${formatCount(port.highWatermark)}) helps too`;
+    return `The queue of channel ${full.channel} filled, which blocks all channels. Raise its queueBytes (now ${formatCount(full.capacity)}), or lower its highWatermark`;
+  return `Raise the port's startBytes (now ${formatCount(port.startBytes)}), or set it to packet. If the link is faster than the port, a higher highWatermark (now ${formatCount(port.highWatermark)}) helps too`;
 }
 
 /** For each side, the first over-run or under-run that no fault explains and that `expect` sets no limit for. */

@@ -1,17 +1,20 @@
 // What the ports did: from a job's counters to a tally, and from the merged tally to the result.
 import type { LinkConfig, Side } from '../kernel/config.js';
-import type { Ports } from '../kernel/ports.js';
+import { isSaturated, type Ports } from '../kernel/ports.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import type { PortResult } from './result.js';
 
 export interface PortTally {
   side: Side;
   channel: number;
+  /** The jobs in which it was a sink port that always had data waiting for it. */
+  saturatedJobs: number;
   // Where pairs differ, these three are the highest.
   bitsPerCycle: number;
   queueBytes: number;
   queuePeak: number;
-  /** The lowest; -1 if no packet was started before it was whole. */
+  // These two are the lowest, or -1 if they were never measured.
+  queueTrough: number;
   leastLead: number;
   /** Over-runs or under-runs, and those of them that no injected fault explains. */
   misses: number;
@@ -26,15 +29,16 @@ export interface PortTally {
  * A port starts a little after the traffic, and then ends a little later. So it is measured over the length of the
  * traffic, or from its first byte to its last if that took longer.
  */
-export function tallyPorts(ports: Ports, { scheduler }: LinkConfig, trafficCycles: number): PortTally[] {
+export function tallyPorts(ports: Ports, config: LinkConfig, trafficCycles: number): PortTally[] {
   return ports.all.map((port) => {
     const { lineBytes, busySince, busyUntil, firstUnexplainedAt: _, ...counts } = ports.counters(port);
     const cycles = Math.max(trafficCycles, busyUntil - busySince);
     return {
       side: port.side,
       channel: port.channel,
+      saturatedJobs: Number(port.side === 'sink' && isSaturated(port.channel, config)),
       bitsPerCycle: 8 * port.bytesPerCycle,
-      queueBytes: port.side === 'sink' ? port.capacity : scheduler.sendQueueBytes,
+      queueBytes: port.side === 'sink' ? port.capacity : config.scheduler.sendQueueBytes,
       ...counts,
       cycles,
       busyCycles: Math.min(cycles, Math.round(lineBytes / port.bytesPerCycle)),
@@ -61,11 +65,19 @@ export function pacedCycles(
 }
 
 function mergePort(a: PortTally, b: PortTally): PortTally {
-  const leads = [a.leastLead, b.leastLead].filter((lead) => lead >= 0);
-  const merged = { ...a, leastLead: leads.length > 0 ? Math.min(...leads) : -1 };
+  const merged = { ...a };
+  for (const key of ['queueTrough', 'leastLead'] as const)
+    merged[key] = Math.min(a[key], b[key]) < 0 ? Math.max(a[key], b[key]) : Math.min(a[key], b[key]);
   for (const key of ['bitsPerCycle', 'queueBytes', 'queuePeak'] as const)
     merged[key] = Math.max(a[key], b[key]);
-  for (const key of ['misses', 'unexplainedMisses', 'cycles', 'busyCycles', 'lostCycles'] as const)
+  for (const key of [
+    'saturatedJobs',
+    'misses',
+    'unexplainedMisses',
+    'cycles',
+    'busyCycles',
+    'lostCycles',
+  ] as const)
     merged[key] += b[key];
   return merged;
 }
@@ -88,6 +100,7 @@ export function measurePorts(ports: readonly PortTally[], rate: number): PortRes
     side,
     channel,
     lineGbps: Math.round(port.bitsPerCycle * rate) / 1e9,
+    isSaturated: port.saturatedJobs > 0,
     utilisation: cycles === 0 ? 0 : port.busyCycles / cycles,
     lostLineTime: cycles === 0 ? 0 : port.lostCycles / cycles,
     overruns: side === 'source' ? misses : 0,

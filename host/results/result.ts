@@ -39,6 +39,8 @@ export interface PortResult {
   side: Side;
   channel: number;
   lineGbps: number;
+  /** A sink port whose channel always has a packet waiting, so that it should never be idle. */
+  isSaturated: boolean;
   /** The share of the line's time that packets and their overhead took, from 0 to 1. */
   utilisation: number;
   /** The share in which a sink port had nothing to send, although its next packet had been sent. */

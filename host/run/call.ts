@@ -1,4 +1,4 @@
-// What the calls `run`, `soak` and `sweep` share: they check their options, guard their callbacks and write their reports.
+// What the calls `run`, `soak`, `sweep` and `design` share: they check their options, guard their callbacks and write their reports.
 import { InputError } from '../errors.js';
 import { type Reservation, reserveOutput } from '../formats/output-file.js';
 import { type Warning, WarningLog } from '../results/warnings.js';
@@ -28,7 +28,8 @@ const SHARED_OPTIONS = ['html', 'signal', 'onWarning', 'onResult'];
 /** Flags that shape only what a command prints. */
 const PRINTING_FLAGS = ['json', 'perChannel', 'logEvery'];
 
-type Format<Result> = (result: Result) => string | Promise<string>;
+/** Gives nothing if the result has nothing to write. */
+type Format<Result> = (result: Result) => string | undefined | Promise<string | undefined>;
 
 /** What a call's own code may use. */
 export interface Call<Options, Result> {
@@ -75,7 +76,8 @@ async function writeReports<Result extends Verdict>(
   const errors: InputError[] = [];
   for (const [file, format] of reports) {
     try {
-      file.write(await format(result));
+      const text = await format(result);
+      if (text !== undefined) file.write(text);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       errors.push(error);

@@ -34,6 +34,18 @@ export function formatNs(nanoseconds: number, digits?: number): string {
   return `${formatNumber(nanoseconds / size, digits)} ${unit}`;
 }
 
+/** `0-3, 8`. */
+export function formatIndices(indices: readonly number[]): string {
+  const all = new Set(indices);
+  const firsts = [...all].filter((index) => !all.has(index - 1)).sort((a, b) => a - b);
+  const runFrom = (first: number): string => {
+    let last = first;
+    while (all.has(last + 1)) last++;
+    return last === first ? String(first) : `${first}-${last}`;
+  };
+  return firsts.map(runFrom).join(', ');
+}
+
 /** Rows in columns, aligned right except for the first `textColumns`. */
 export function formatTable(rows: readonly (readonly string[])[], textColumns = 0): string[] {
   const widths = (rows[0] ?? []).map((_, at) =>

@@ -4,7 +4,7 @@ import { differences, inOrder, playKernel, playReference } from './play.js';
 const LEVELS = ['sourceFifo', 'sinkFifo', 'sendQueues'];
 const ALWAYS_COUNTED = ['packetsSent', 'bytesSent', 'queuePeak'];
 const COUNTED_WITHOUT_HARM = ['packetsDelivered', 'bytesDelivered', 'latencySum', 'latencyMin', 'latencyMax'];
-const PORT_COUNTERS = ['misses', 'lineBytes', 'leastLead'];
+const PORT_COUNTERS = ['misses', 'lineBytes', 'queueTrough', 'leastLead'];
 
 const pick = (object, keys) => Object.fromEntries(keys.map((key) => [key, object[key]]));
 const readCounters = (pair) => ({

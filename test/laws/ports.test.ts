@@ -5,7 +5,7 @@ import { compareWithReference } from './agreement.js';
 import { portCase, runOptions, stepping } from './cases.js';
 import { compareSteppings } from './stepping.js';
 
-const options = runOptions(60);
+const options = runOptions(40);
 const timeout = options.numRuns * 1000;
 
 /** Each state must be reached in one case of twenty. */

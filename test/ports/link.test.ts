@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { Link } from '../../host/api/link.js';
 import { run } from '../../host/run/run.js';
+import { parseScenario } from '../../host/scenario/index.js';
 import { Session } from '../../host/serve/session.js';
 import { layout, udpFrame } from '../formats/captures.js';
 import { scratchFolder } from '../tools.js';
@@ -85,10 +86,11 @@ test('a source port paces what is sent, and loses what finds its queue full', ()
 });
 
 test('serve gives the time at which a packet left its port', () => {
-  const [served, twin] = [linkWith('sink'), linkWith('sink')];
-  for (const link of [served, twin]) link.send(0, PACKET);
-  const step = Buffer.alloc(10, Uint8Array.of(1, 1, 0, 0, 1, 0, 0, 0, 0, 0));
-  const reply = new Session(served).answer(step);
+  const twin = linkWith('sink');
+  twin.send(0, PACKET);
+  // A step that sends 480 bytes on channel 0, and advances to cycle 65536.
+  const step = Buffer.from([1, 2, 0, 0, 0, 0, 0, 224, 1, 0, 0, ...PACKET, 1, 0, 0, 1, 0, 0, 0, 0, 0]);
+  const reply = new Session(parseScenario({ channels: 2, sink: { ports: [line(0, '1Gbps')] } })).answer(step);
   // The header, two times, two counts, and the packet's channel, flags, tag and time of sending.
   expect(Number(reply.readBigUInt64LE(5 + 16 + 8 + 14))).toBe(drain(twin)[0].leftAt);
 });

@@ -45,6 +45,7 @@ export class SinkPort {
   }
 
   take(bytes: number): void {
+    this.watchLevel(Math.floor(this.units / UNITS_A_BYTE), bytes);
     if (this.queue.at(-1)?.packet !== null)
       this.queue.push({ bytes: 0, units: 0, packet: null, isStarted: false, ranDry: false });
     const last = this.queue[this.queue.length - 1];
@@ -92,6 +93,15 @@ export class SinkPort {
       }
       first.isStarted = true;
       this.counters.lineBytes += first.bytes;
+    }
+  }
+
+  private watchLevel(level: number, bytes: number): void {
+    const { counters } = this;
+    if (counters.queueTrough >= 0) counters.queueTrough = Math.min(counters.queueTrough, level);
+    else if (level + bytes >= this.config.highWatermark) {
+      counters.queueTrough = level + bytes;
+      if (this.isSaturated) counters.lostCycles = this.starvedCycles = 0;
     }
   }
 

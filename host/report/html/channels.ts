@@ -1,25 +1,13 @@
 // What each channel and stream got.
 
 import type { ChannelResult, Latency, RunResult } from '../../results/result.js';
-import { counted, formatCount, formatGbps, formatNs } from '../../text/format.js';
+import { counted, formatCount, formatGbps, formatIndices, formatNs } from '../../text/format.js';
 import type { Series } from './browser/chart-spec.js';
 import { latencyAxis } from './latency-chart.js';
 import type { Content } from './markup.js';
 import { card, chart, foldedTable, highest, row, table } from './parts.js';
 
 const harmed = ({ packetsSent, packetsDelivered }: ChannelResult): number => packetsSent - packetsDelivered;
-
-/** `0-3, 8`. */
-function formatIndices(indices: readonly number[]): string {
-  const all = new Set(indices);
-  const firsts = [...all].filter((index) => !all.has(index - 1)).sort((a, b) => a - b);
-  const runFrom = (first: number): string => {
-    let last = first;
-    while (all.has(last + 1)) last++;
-    return last === first ? String(first) : `${first}-${last}`;
-  };
-  return firsts.map(runFrom).join(', ');
-}
 
 function channelCharts({ channels, fairness, latency, totals }: RunResult): Content {
   if (channels.length < 2 || !latency) return null;

@@ -48,6 +48,7 @@ const EXAMPLES: Mapping = {
   minThroughput: '5Gbps',
   maxP99: '20us',
   maxLatency: '100us',
+  maxLostLineTime: '0.1%',
   maxOverruns: 0,
   maxUnderruns: 0,
   maxHeldBack: 0,

@@ -80,6 +80,9 @@ export const expectSchema = z.strictObject({
   minThroughput: load.optional().describe('Least delivered rate, as a mean over the pairs'),
   maxP99: period.optional().describe('Highest 99th percentile of latency'),
   maxLatency: period.optional().describe('Highest latency of any packet'),
+  maxLostLineTime: fraction
+    .optional()
+    .describe('Largest share of its time that a saturated sink port may wait for data'),
   maxOverruns: allowance
     .optional()
     .describe('Over-runs that source ports may have: a count, or a share such as 0.1%'),

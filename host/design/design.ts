@@ -1,0 +1,168 @@
+// Finds a card's settings: arithmetic proposes them, and rounds of trials raise what proves too small.
+import { isDeepStrictEqual } from 'node:util';
+import { type Executor, inParallel, threadCount } from '../executors/executor.js';
+import { localExecutor } from '../executors/open-executor.js';
+import { requireSeparateFiles } from '../formats/separate-files.js';
+import { createJob } from '../jobs/job.js';
+import { type Call, type CallOptions, call, type OptionNames } from '../run/call.js';
+import { parseScenario } from '../scenario/parse.js';
+import type { ScenarioOptions } from '../scenario/settings.js';
+import { answerOf } from './answer.js';
+import { type Card, readCard } from './card.js';
+import { fullestSendQueue, learn, type Outcome, withMoreEffort } from './evidence.js';
+import { calendarText, scenarioText } from './files.js';
+import { checkLoads, loadsOf } from './loads.js';
+import { fixesSendQueue, NO_LESSONS, type Proposal, propose, scenarioOf } from './proposal.js';
+import type { DesignProgress, DesignResult } from './result.js';
+import { Blocked } from './sums.js';
+import { type Trial, trialCycles, trialsFor } from './trials.js';
+
+export interface DesignOptions extends Omit<CallOptions<DesignResult>, 'html'> {
+  /** Writes the scenario with the settings found. */
+  out?: string;
+  /** Writes the calendar as a `.coe` file. */
+  coe?: string;
+  /** Threads; by default one for each core. The result does not depend on it. */
+  workers?: number;
+  onProgress?: (progress: DesignProgress) => void;
+}
+
+const OPTIONS: OptionNames<DesignOptions> = { out: true, coe: true, workers: true, onProgress: true };
+
+const MOST_THREADS = 16;
+const MOST_ROUNDS = 16;
+/** The round that accepts a proposal has other seeds than those that shaped it, and is this many times as long. */
+const PROOF_LENGTH = 4;
+/** A send queue that holds this much more in a longer trial may be growing without end. */
+const GROWTH = 1.3;
+const LONGEST_PROOF = 16;
+
+class Designer {
+  trialsDone = 0;
+
+  constructor(
+    private readonly card: Card,
+    private readonly spareShare: number,
+    private readonly executor: Executor,
+    private readonly options: DesignOptions,
+  ) {}
+
+  /** Gives nothing if it is interrupted. */
+  async search(): Promise<{ proposal: Proposal; outcomes: Outcome[] } | undefined> {
+    const { card, spareShare } = this;
+    let lessons = NO_LESSONS;
+    let [length, lastPeak] = [1, Infinity];
+    for (let round = 1; round <= MOST_ROUNDS; round++) {
+      const proposal = propose(card, spareShare, lessons);
+      const seed = (card.scenario.seed + round) >>> 0;
+      const outcomes = await this.run(
+        trialsFor(proposal, length * trialCycles(proposal, spareShare), seed),
+        round,
+      );
+      if (this.options.signal?.aborted) return undefined;
+
+      const fullest = fullestSendQueue(outcomes);
+      const isGrowing = fullest !== undefined && length > 1 && fullest.queuePeak > GROWTH * lastPeak;
+      const next =
+        isGrowing && length >= LONGEST_PROOF
+          ? withMoreEffort(
+              lessons,
+              proposal,
+              fullest.outcome,
+              `the send queue of channel ${fullest.channel} grows without end`,
+            )
+          : learn(lessons, proposal, outcomes, fixesSendQueue(card));
+      const isSettled =
+        !isGrowing &&
+        next.effort === lessons.effort &&
+        isDeepStrictEqual(propose(card, spareShare, next), proposal);
+      if (isSettled && length > 1) return { proposal, outcomes };
+      if (next.effort > lessons.effort) length = 1;
+      else if (isGrowing) length *= 2;
+      else if (
+        length === 1 &&
+        isDeepStrictEqual(propose(card, spareShare, next).sinkQueues, proposal.sinkQueues)
+      )
+        length = PROOF_LENGTH;
+      [lessons, lastPeak] = [next, fullest?.queuePeak ?? Infinity];
+    }
+    throw new Blocked(
+      'link.rate',
+      `the queues still grow after ${MOST_ROUNDS} rounds of trials, so the link has too little to spare. Raise link.rate or link.userClock`,
+    );
+  }
+
+  private async run(trials: readonly Trial[], round: number): Promise<Outcome[]> {
+    const { executor, options } = this;
+    const outcomes: Outcome[] = [];
+    const before = this.trialsDone;
+    await inParallel(
+      trials.entries(),
+      { slots: executor.slots, signal: options.signal },
+      async ([index, trial], signal) => {
+        outcomes[index] = {
+          ...trial,
+          tally: await executor.execute(createJob(trial.scenario, 0), { signal }),
+        };
+        const trialsDone = ++this.trialsDone;
+        options.onProgress?.({ fraction: (trialsDone - before) / trials.length, round, trialsDone });
+      },
+    );
+    return outcomes;
+  }
+}
+
+async function designCard(
+  input: ScenarioOptions,
+  { options, addReport }: Call<DesignOptions, DesignResult>,
+): Promise<DesignResult> {
+  requireSeparateFiles({}, { '--out': options.out, '--coe': options.coe });
+  addReport(options.out, (result) => scenarioText(result, options.out));
+  addReport(options.coe, calendarText);
+  const startedAt = performance.now();
+  const scenario = parseScenario(input);
+  const card = readCard(scenario);
+  const loads = loadsOf(card);
+  const executor = await localExecutor(threadCount(options.workers, MOST_THREADS));
+  const designer = new Designer(card, loads.spareShare, executor, options);
+  const resultWith = (parts: Partial<DesignResult>): DesignResult => ({
+    version: 1,
+    verdict: 'fail',
+    interrupted: false,
+    obstacle: null,
+    scenario: null,
+    settings: [],
+    lmax: [],
+    loads: loads.sums,
+    lowestRateMbps: loads.lowestRateMbps,
+    lowestUserClockMHz: loads.lowestUserClockMHz,
+    worstLatencyNs: null,
+    trials: designer.trialsDone,
+    wallSeconds: (performance.now() - startedAt) / 1000,
+    ...parts,
+  });
+  try {
+    checkLoads(card, loads);
+    const found = await designer.search();
+    if (!found) return resultWith({ interrupted: true });
+    const { proposal, outcomes } = found;
+    return resultWith({
+      verdict: 'pass',
+      scenario: scenarioOf(scenario, proposal),
+      ...answerOf(card, proposal, outcomes),
+    });
+  } catch (error) {
+    if (error instanceof Blocked) return resultWith({ obstacle: error.obstacle });
+    throw error;
+  } finally {
+    await executor.close();
+  }
+}
+
+/**
+ * Finds the queues, watermarks, start thresholds, MaxBurst values, FIFO thresholds and calendar with which each port of a
+ * scenario holds its line rate. Bad input rejects with an InputError; a card that cannot work gives a failed verdict.
+ */
+export function design(input: ScenarioOptions, options: DesignOptions = {}): Promise<DesignResult> {
+  return call<DesignResult, DesignOptions>(options, OPTIONS, (context) => designCard(input, context));
+}

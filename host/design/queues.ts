@@ -1,0 +1,190 @@
+// Start thresholds, watermarks and queue sizes: from arithmetic, raised by what trials have shown.
+import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
+import type { LinkConfig } from '../kernel/config.js';
+import { isWord, parseBytes, parseIndices } from '../scenario/quantities/units.js';
+import { MAX_QUEUE_BYTES } from '../scenario/schema/limits.js';
+import type { PortEntry } from '../scenario/schema/ports.js';
+import { formatCount, formatIndices } from '../text/format.js';
+import { type Card, type Flow, packetsPerCycle, peakRate } from './card.js';
+import { dataCycles, lmaxOf, statusCycles } from './lmax.js';
+import { burstBytes } from './loads.js';
+import type { Sum } from './result.js';
+import { serviceOf } from './service.js';
+import { Blocked, roundUp, sumOf } from './sums.js';
+
+/** What a packet counts as in a send queue, at least. */
+const LEAST_CHARGE_BYTES = 64;
+
+/** The least values that trials have asked for, for one entry of `sink.ports`. */
+export interface Floors {
+  start: number;
+  /** The high watermark's distance above the start threshold. */
+  reserve: number;
+  surplus: number;
+}
+
+export const NO_FLOORS: Floors = { start: 0, reserve: 0, surplus: 0 };
+
+type Key = 'startBytes' | 'lowWatermark' | 'highWatermark' | 'queueBytes';
+
+/** The settings of one entry of `sink.ports`. */
+export interface SinkQueue extends Record<Key, number> {
+  channels: number[];
+  /** Those that the scenario gives. */
+  fixed: Partial<Record<Key, number>>;
+  /** `startBytes` is then the greatest packet. */
+  storesWhole: boolean;
+  /** The highest level from which a grant can still be used up: a watermark and its MaxBurst. */
+  grantedUpTo: number;
+  lmax: Sum;
+  /** What the queue has to hold. It is more than a fixed `queueBytes` if that is too small. */
+  needed: Sum;
+}
+
+const largest = (sums: readonly Sum[]): Sum => sums.reduce((a, b) => (b.total > a.total ? b : a));
+
+/** How much of a packet a port must have, so that the rest always comes in time. */
+function headStart(flow: Flow, { flows, config }: Card): Sum {
+  const { rate, gapCycles } = serviceOf(flow, flows, config);
+  const line = flow.sink?.bytesPerCycle ?? 0;
+  return sumOf('Head start', 'bytes', [
+    [`sent while the channel waits for its next burst: ${Math.ceil(gapCycles)} cycles`, line * gapCycles],
+    [
+      `L(1 - r/R) for ${flow.greatest} bytes, as the port is faster than its share of the link`,
+      flow.greatest * Math.max(0, 1 - rate / line),
+    ],
+  ]);
+}
+
+/** How far a level can fall below the high watermark before the data that this asks for arrives. */
+function reserveOf(flow: Flow, card: Card): Sum {
+  const line = flow.sink?.bytesPerCycle ?? 0;
+  const sent = (label: string, cycles: number): [string, number] => [
+    `${label}: ${Math.ceil(cycles)} cycles`,
+    line * cycles,
+  ];
+  return sumOf('Reserve', 'bytes', [
+    sent('sent until the Source knows that the queue is hungry', statusCycles(card.config)),
+    sent('sent until new data has crossed the link', dataCycles(flow, card.config)),
+    ...headStart(flow, card).terms.map(({ label, value }): [string, number] => [label, value]),
+  ]);
+}
+
+/** A queue gets a packet in steps of this many bytes, or more. */
+export function stepBytes(config: LinkConfig): number {
+  const { source, sink, scheduler } = config;
+  const hasWholeBursts =
+    sink.readMode === 'fullBurst' && source.burstMode === 1 && scheduler.maxBurst2 >= source.burstLen;
+  return hasWholeBursts ? burstBytes(config) : CREDIT_BYTES;
+}
+
+function fixedOf(entry: PortEntry, { scenario }: Card, greatest: number): SinkQueue['fixed'] {
+  const { startBytes } = entry;
+  const given = {
+    startBytes: startBytes !== undefined && isWord(startBytes, 'packet') ? greatest : startBytes,
+    lowWatermark: entry.lowWatermark ?? scenario.sink.lowWatermark,
+    highWatermark: entry.highWatermark ?? scenario.sink.highWatermark,
+    queueBytes: entry.queueBytes ?? scenario.sink.queueBytes,
+  };
+  return Object.fromEntries(
+    Object.entries(given).flatMap(([key, value]) => (value === undefined ? [] : [[key, parseBytes(value)]])),
+  );
+}
+
+const flowsOf = (channels: readonly number[], { flows }: Card): Flow[] =>
+  flows.filter(({ channel }) => channels.includes(channel));
+
+export function sizeSinkQueue(entry: PortEntry, card: Card, floors: Floors): SinkQueue {
+  const { config } = card;
+  const channels = parseIndices(entry.channels, config.channels);
+  const flows = flowsOf(channels, card);
+  const greatest = Math.max(...flows.map((flow) => flow.greatest));
+  const fixed = fixedOf(entry, card, greatest);
+  const lead = Math.max(largest(flows.map((flow) => headStart(flow, card))).total, floors.start);
+  const startBytes = Math.min(greatest, fixed.startBytes ?? roundUp(lead, stepBytes(config)));
+
+  const lmax = largest(flows.map((flow) => lmaxOf(flow, config, floors.surplus)));
+  const [starving, hungry] = [
+    config.scheduler.maxBurst1 * CREDIT_BYTES,
+    config.scheduler.maxBurst2 * CREDIT_BYTES,
+  ];
+  const reserve = Math.max(largest(flows.map((flow) => reserveOf(flow, card))).total, floors.reserve);
+  const wanted = Math.max(roundUp(startBytes + reserve, CREDIT_BYTES), fixed.lowWatermark ?? 0);
+  const highWatermark = fixed.highWatermark ?? wanted;
+  const lowWatermark =
+    fixed.lowWatermark ??
+    Math.max(1, Math.min(Math.ceil(highWatermark / 2), highWatermark + hungry - starving));
+  const grants: [string, number][] =
+    lowWatermark + starving > highWatermark + hungry
+      ? [
+          ['low watermark', lowWatermark],
+          ['MaxBurst1', starving],
+        ]
+      : [
+          ['high watermark', highWatermark],
+          ['MaxBurst2', hungry],
+        ];
+  const needed = sumOf('Queue', 'bytes', [...grants, ['Lmax', lmax.total]]);
+  return {
+    channels,
+    fixed,
+    storesWhole: startBytes === greatest,
+    startBytes,
+    lowWatermark,
+    highWatermark,
+    queueBytes: fixed.queueBytes ?? Math.min(MAX_QUEUE_BYTES, roundUp(needed.total, CREDIT_BYTES)),
+    grantedUpTo: needed.total - lmax.total,
+    lmax,
+    needed,
+  };
+}
+
+export const fits = ({ needed, queueBytes }: SinkQueue): boolean => needed.total <= queueBytes;
+
+/** Refuses fixed values that arithmetic shows to be unsafe. Trials alone might miss the rare case that breaks them. */
+export function checkSinkQueue(queue: SinkQueue, card: Card): void {
+  const { startBytes, highWatermark, queueBytes, needed } = queue;
+  const flows = flowsOf(queue.channels, card);
+  const ports = `the sink ports of channels ${formatIndices(queue.channels)}`;
+  const lead = largest(flows.map((flow) => headStart(flow, card)));
+  const reserve = largest(flows.map((flow) => reserveOf(flow, card)));
+  const stepped = roundUp(startBytes, stepBytes(card.config));
+  const canRunDry = flows.some(({ greatest }) => stepped < greatest);
+  if (canRunDry && stepped < lead.total) {
+    const message = `${ports} start a packet at ${formatCount(startBytes)} bytes, and need a head start of ${formatCount(lead.total)}. Raise startBytes, or leave it out`;
+    throw new Blocked('sink.ports.startBytes', message, lead);
+  }
+  const leastHigh = Math.max(startBytes, canRunDry ? reserve.total : 0);
+  if (highWatermark < leastHigh) {
+    const message = `${ports} say satisfied at ${formatCount(highWatermark)} bytes, and need ${formatCount(leastHigh)} to start a packet and not run dry. Raise highWatermark, or leave it out`;
+    throw new Blocked(
+      'sink.ports.highWatermark',
+      message,
+      canRunDry ? reserve : sumOf('Start', 'bytes', [['startBytes', startBytes]]),
+    );
+  }
+  if (!fits(queue)) {
+    const message = `${ports} have queues of ${formatCount(queueBytes)} bytes, and need ${formatCount(needed.total)}. Raise queueBytes, or lower source.burstLen`;
+    throw new Blocked('sink.ports.queueBytes', message, needed, queue.lmax);
+  }
+}
+
+/** A send queue holds the longest packet until its last burst is picked, and all that comes behind it meanwhile. */
+export function sendQueueOf({ flows, config }: Card): Sum {
+  const needs = flows
+    .filter(({ source }) => source)
+    .map((flow) => {
+      const { rate, gapCycles } = serviceOf(flow, flows, config);
+      const cycles = Math.ceil(gapCycles + flow.greatest / Math.max(rate, peakRate(flow)));
+      const charged = (size: number): number =>
+        Math.max(size, LEAST_CHARGE_BYTES) * packetsPerCycle(flow, size);
+      return sumOf('Send queue', 'bytes', [
+        ['the longest packet', Math.max(flow.greatest, LEAST_CHARGE_BYTES)],
+        [
+          `what arrives while it waits and is sent: ${cycles} cycles`,
+          cycles * Math.max(charged(flow.least), charged(flow.greatest)),
+        ],
+      ]);
+    });
+  return largest([sumOf('Send queue', 'bytes', []), ...needs]);
+}
