@@ -13,7 +13,7 @@ export class PacketBatch {
   readonly lengths: Uint32Array;
   readonly channels: Uint8Array;
   readonly tags: Float64Array;
-  /** These four are set on receiving. `flagNames` spells the bits. */
+  /** These four are set on receiving, and `playBatch` reads `sentAt`. `flagNames` spells the bits. */
   readonly flags: Uint8Array;
   readonly sentAt: Float64Array;
   readonly receivedAt: Float64Array;

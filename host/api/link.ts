@@ -140,6 +140,21 @@ export class Link {
     return next;
   }
 
+  /** `sendBatch` that advances to each packet's `sentAt` before it sends it. Those cycles must not go back. */
+  playBatch(batch: PacketBatch, first = 0): number {
+    this.#checkBatch(batch, first);
+    for (let index = first, time = this.now; index < batch.count; time = batch.sentAt[index++] as number)
+      requireWhole(batch.sentAt[index] as number, time, MAX_CYCLE, "a packet's sentAt");
+    if (first === batch.count) return first;
+    this.advanceTo(batch.sentAt[first] as number);
+    if (this.#mail.isFull) return first;
+    try {
+      return this.#pair.sendMany(batch, first, batch.sentAt);
+    } finally {
+      this.#forecast.restart();
+    }
+  }
+
   /** Takes the packets that have arrived, oldest first. */
   receive(most = Number.MAX_SAFE_INTEGER): ReceivedPacket[] {
     requireWhole(most, 0, Number.MAX_SAFE_INTEGER, 'most');

@@ -107,14 +107,21 @@ export class Pair {
 
   /** Injects scheduled faults on the way. `drained` is looked for at multiples of DRAIN_CHECK_CYCLES. */
   advanceTo(cycle: number, until: keyof typeof UNTIL = 'target'): void {
+    this.#run(cycle, UNTIL[until]);
+    this.#reportPackets();
+  }
+
+  /** The packets of its last stretch stay in the kernel, for the caller to report. */
+  #run(cycle: number, until: Until): void {
     const timeline = this.#timeline;
     let met = false;
     while (this.#now < cycle && !met) {
       const start = this.#now;
       if (timeline.nextAt <= start) for (const fault of timeline.take(start)) this.inject(fault);
-      met = this.#call.pairAdvance(this.#pair, Math.min(cycle, timeline.nextAt), UNTIL[until]) !== 0;
+      met = this.#call.pairAdvance(this.#pair, Math.min(cycle, timeline.nextAt), until) !== 0;
       this.#now = this.#call.pairNow(this.#pair);
-      this.#report(start);
+      this.#reportLines(start);
+      if (this.#now < cycle) this.#reportPackets();
     }
   }
 
@@ -148,11 +155,29 @@ export class Pair {
     return address !== 0;
   }
 
-  /** Sends from index `first` until a packet is refused, and returns the index after the last one sent. */
-  sendMany({ count, bytes, offsets, lengths, channels, tags }: PacketColumns, first: number): number {
+  /**
+   * Sends from index `first` until a packet is refused, and returns the index after the last one sent.
+   * With `cycles`, it advances to each packet's cycle first.
+   */
+  sendMany(packets: PacketColumns, first: number, cycles?: Float64Array): number {
+    try {
+      return this.#sendEach(packets, first, cycles);
+    } finally {
+      this.#reportPackets();
+    }
+  }
+
+  #sendEach(packets: PacketColumns, first: number, cycles: Float64Array | undefined): number {
+    const { count, bytes, offsets, lengths, channels, tags } = packets;
     this.clearStage();
-    for (let index = first; index < count; index++) {
+    for (let index = first, unreported = 0; index < count; index++) {
       const [offset, length] = [offsets[index] as number, lengths[index] as number];
+      if (cycles) {
+        this.#run(cycles[index] as number, Until.Target);
+        // Arrivals leave the kernel many at a time too, since a crossing costs more than emulating a small packet.
+        unreported = unreported < STAGE_BYTES ? unreported + length : 0;
+        if (unreported === 0) this.#reportPackets();
+      }
       if (!this.sendFrom(channels[index] as number, bytes, offset, length, tags[index] as number))
         return index;
     }
@@ -194,7 +219,8 @@ export class Pair {
   /** Completes the packets that lack an EOP, and counts all that are still unaccounted for as lost. */
   settle(): void {
     this.#call.pairSettle(this.#pair);
-    this.#report(this.#now);
+    this.#reportLines(this.#now);
+    this.#reportPackets();
   }
 
   counters(): Counters {
@@ -317,7 +343,7 @@ export class Pair {
     return Math.max(this.#now, Math.min(this.#read(reading), this.#timeline.nextAt));
   }
 
-  #report(start: number): void {
+  #reportLines(start: number): void {
     const { onWords, onEvent } = this.#observers;
     if (onWords && this.#isTracing && this.#now > start) {
       onWords(
@@ -326,6 +352,9 @@ export class Pair {
       );
     }
     if (onEvent) for (const event of takeEvents(this.#kernel)) onEvent(event);
+  }
+
+  #reportPackets(): void {
     if (this.#onPackets) takePackets(this.#kernel, this.#onPackets);
   }
 }

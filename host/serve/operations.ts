@@ -4,6 +4,7 @@ import { requireWhole } from '../api/checks.js';
 import type { Fault, Link } from '../api/link.js';
 import { InputError } from '../errors.js';
 import { MessageReader, Operation, parseJson } from './protocol.js';
+import { SendRun } from './send-run.js';
 
 const readFault = (request: MessageReader): Fault =>
   parseJson(request.bytes(), 'a fault must be JSON, as in {"kind":"bitError"}') as Fault;
@@ -44,19 +45,25 @@ export interface Outcome {
 /** All operations are checked before the first acts, but for the contents of a fault. */
 export function runOperations(link: Link, request: MessageReader): Outcome {
   checkOperations(link, new MessageReader(request.message, request.at));
-  const outcome: Outcome = { refused: [], wants: [] };
-  for (let sends = 0; !request.isDone; ) {
+  const sends = new SendRun(link, request.message);
+  const wants: Outcome['wants'] = [];
+  while (!request.isDone) {
     const operation = request.u8();
-    if (operation === Operation.advance) link.advanceTo(request.u64());
+    if (operation === Operation.advance) sends.time = request.u64();
     else if (operation === Operation.send) {
       const channel = request.u8();
       const tag = request.u32();
-      if (!link.send(channel, request.bytes(), tag)) outcome.refused.push(sends);
-      sends++;
-    } else if (operation === Operation.pause) link.pause(request.u8());
-    else if (operation === Operation.resume) link.resume(request.u8());
-    else if (operation === Operation.inject) link.inject(readFault(request));
-    else outcome.wants.push({ channel: request.u8(), length: request.u32() });
+      const length = request.u32();
+      sends.add(channel, tag, length, request.pass(length));
+    } else if (operation === Operation.wakeForRoom)
+      wants.push({ channel: request.u8(), length: request.u32() });
+    else {
+      sends.play();
+      if (operation === Operation.pause) link.pause(request.u8());
+      else if (operation === Operation.resume) link.resume(request.u8());
+      else link.inject(readFault(request));
+    }
   }
-  return outcome;
+  sends.play();
+  return { refused: sends.refused, wants };
 }

@@ -27,7 +27,10 @@ export const Operation = { advance: 1, send: 2, pause: 3, resume: 4, inject: 5, 
 export const OpenFlag = { packetsOnly: 1 } as const;
 export const StateBit = { inFrame: 1, empty: 2 } as const;
 
-const viewOf = (bytes: Uint8Array): DataView => new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+const SHORT_BYTES = 128;
+
+export const viewOf = (bytes: Uint8Array): DataView =>
+  new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
 
 /** Reads the fields of one message, and refuses to pass its end. */
 export class MessageReader {
@@ -86,9 +89,12 @@ export function parseJson(bytes: Uint8Array, problem: string): unknown {
   }
 }
 
+/** Every message is written here, since fresh memory for each would cost more than the writing. */
+let buffer = Buffer.allocUnsafe(2 ** 16);
+let view = viewOf(buffer);
+
+/** Writes one message, which is good until the next writer is made. */
 export class MessageWriter {
-  #buffer = Buffer.allocUnsafe(1024);
-  #view = viewOf(this.#buffer);
   #at = LENGTH_BYTES;
 
   constructor(type: number) {
@@ -97,42 +103,58 @@ export class MessageWriter {
 
   u8(value: number): this {
     const at = this.#reserve(1);
-    this.#buffer[at] = value;
+    view.setUint8(at, value);
     return this;
   }
 
   u32(value: number): this {
     const at = this.#reserve(4);
-    this.#view.setUint32(at, value, true);
+    view.setUint32(at, value, true);
     return this;
   }
 
   /** Infinity and negative numbers, a time that never comes or is not known, become all ones. */
   u64(value: number): this {
-    if (value < 0 || value === Infinity) return this.u32(2 ** 32 - 1).u32(2 ** 32 - 1);
-    return this.u32(value >>> 0).u32(Math.floor(value / 2 ** 32));
+    const at = this.#reserve(8);
+    const isNever = value < 0 || value === Infinity;
+    view.setUint32(at, isNever ? -1 : value, true);
+    view.setUint32(at + 4, isNever ? -1 : value / 2 ** 32, true);
+    return this;
   }
 
   bytes(value: Uint8Array | string): this {
     const data = typeof value === 'string' ? Buffer.from(value) : value;
     const at = this.u32(data.length).#reserve(data.length);
-    this.#buffer.set(data, at);
+    buffer.set(data, at);
+    return this;
+  }
+
+  /** `bytes` for a part of `from`. A short one is copied by words, which is quicker than making a view of it. */
+  part(from: DataView, offset: number, length: number): this {
+    if (length > SHORT_BYTES)
+      return this.bytes(new Uint8Array(from.buffer, from.byteOffset + offset, length));
+    const at = this.u32(length).#reserve(length);
+    const to = view;
+    let done = 0;
+    for (; done + 4 <= length; done += 4) to.setInt32(at + done, from.getInt32(offset + done, true), true);
+    for (; done < length; done++) to.setUint8(at + done, from.getUint8(offset + done));
     return this;
   }
 
   finish(): Buffer {
-    this.#view.setUint32(0, this.#at - LENGTH_BYTES, true);
-    return this.#buffer.subarray(0, this.#at);
+    view.setUint32(0, this.#at - LENGTH_BYTES, true);
+    return buffer.subarray(0, this.#at);
   }
 
   #reserve(bytes: number): number {
-    if (this.#at + bytes > this.#buffer.length) this.#grow(2 * (this.#at + bytes));
-    this.#at += bytes;
-    return this.#at - bytes;
+    const at = this.#at;
+    this.#at = at + bytes;
+    if (this.#at > buffer.length) this.#grow();
+    return at;
   }
 
-  #grow(size: number): void {
-    this.#buffer = Buffer.concat([this.#buffer], size);
-    this.#view = viewOf(this.#buffer);
+  #grow(): void {
+    buffer = Buffer.concat([buffer], 2 * this.#at);
+    view = viewOf(buffer);
   }
 }

@@ -2,7 +2,10 @@ import type { Scenario } from '../scenario/index.js';
 import { LENGTH_BYTES, MAX_MESSAGE_BYTES } from './protocol.js';
 import { errorReply, Session } from './session.js';
 
-/** Turns a client's bytes into replies: a greeting, then one for each request. It ends with the input. */
+/**
+ * Turns a client's bytes into replies: a greeting, then one for each request. It ends with the input.
+ * A reply is good until the next is asked for, and a chunk of input need last no longer than that.
+ */
 export async function* serve(
   scenario: Scenario,
   input: AsyncIterable<Buffer> | Iterable<Buffer>,
@@ -15,10 +18,12 @@ export async function* serve(
   let skipping = 0;
   yield session.hello();
   for await (const chunk of input) {
-    chunks.push(chunk);
     held += chunk.length;
-    if (skipping === 0 && held < needed) continue;
-    let rest = chunks.length === 1 ? chunk : Buffer.concat(chunks);
+    if (skipping === 0 && held < needed) {
+      chunks.push(Buffer.from(chunk));
+      continue;
+    }
+    let rest = chunks.length === 0 ? chunk : Buffer.concat([...chunks, chunk]);
     for (;;) {
       const skipped = Math.min(skipping, rest.length);
       skipping -= skipped;
@@ -34,7 +39,7 @@ export async function* serve(
         rest = rest.subarray(needed);
       }
     }
-    chunks = rest.length > 0 ? [rest] : [];
+    chunks = rest.length > 0 ? [Buffer.from(rest)] : [];
     held = rest.length;
   }
   if (held > 0) yield errorReply('the input ends inside a message');

@@ -12,6 +12,7 @@ import {
   Reply,
   Request,
   StateBit,
+  viewOf,
 } from './protocol.js';
 
 export interface ServingOptions {
@@ -23,6 +24,7 @@ export interface ServingOptions {
 
 /** Shared, since it is large, and empty between replies. */
 const batch = new PacketBatch();
+const batchBytes = viewOf(batch.bytes);
 
 /** Answers the requests for one link. */
 export class ServedLink {
@@ -99,7 +101,8 @@ export class ServedLink {
           .u32(batch.tags[index] as number)
           .u64(batch.sentAt[index] as number);
         if (this.options.hasFullReplies) reply.u64(batch.receivedAt[index] as number);
-        reply.u64(batch.leftAt[index] as number).bytes(batch.data(index));
+        reply.u64(batch.leftAt[index] as number);
+        reply.part(batchBytes, batch.offsets[index] as number, batch.lengths[index] as number);
       }
     }
   }

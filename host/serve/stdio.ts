@@ -3,22 +3,20 @@
 import { readSync, writeSync } from 'node:fs';
 
 const [STDIN, STDOUT] = [0, 1];
-const BUFFER_BYTES = 2 ** 20;
-const LEAST_READ_BYTES = 2 ** 16;
+const READ_BYTES = 2 ** 18;
 
+/** Each chunk is good until the next is asked for. */
 export async function* readInput(): AsyncGenerator<Buffer> {
-  let free = Buffer.alloc(0);
+  const buffer = Buffer.allocUnsafe(READ_BYTES);
   for (;;) {
-    if (free.length < LEAST_READ_BYTES) free = Buffer.allocUnsafe(BUFFER_BYTES);
     let count: number;
     try {
-      count = readSync(STDIN, free);
+      count = readSync(STDIN, buffer);
     } catch {
       return yield* process.stdin;
     }
     if (count === 0) return;
-    yield free.subarray(0, count);
-    free = free.subarray(count);
+    yield buffer.subarray(0, count);
   }
 }
 

@@ -15,7 +15,7 @@ export const [STEP, COUNTERS, SNAPSHOT, RESTORE] = [1, 2, 3, 4];
 export async function replies(chunks, options = {}) {
   const all = [];
   for await (const reply of serve(parseScenario({ channels: 4, dataMaxT: 0, ...options }), chunks))
-    all.push(reply);
+    all.push(Buffer.from(reply));
   return all.slice(1);
 }
 export const errorOf = (reply) => (reply[4] === 0xff ? reply.subarray(9).toString() : null);

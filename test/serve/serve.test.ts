@@ -101,3 +101,13 @@ test('any damage to a conversation gives replies, however it is cut into chunks'
   });
   await fc.assert(property, runOptions(60));
 });
+
+test('a step longer than one batch numbers its refused sends from its start, and delivers the others', async () => {
+  const sends = Array.from({ length: 2100 }, (_, index) =>
+    send(index === 2099 ? 1 : 0, index, [index % 256]),
+  );
+  const [reply] = await replies([message(STEP, ...sends, advance(100_000))]);
+  // A queue of 128 KiB takes 2048 packets that count as 64 bytes.
+  const refused = Array.from({ length: 51 }, (_, index) => le(2048 + index, 4));
+  expect([...reply.subarray(21, 29 + 51 * 4)]).toEqual([...le(51, 4), ...refused.flat(), ...le(2049, 4)]);
+});

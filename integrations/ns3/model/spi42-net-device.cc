@@ -144,6 +144,11 @@ void Spi42NetDevice::SetChannelReceiving(uint32_t channel, bool receiving) {
   m_peer->Outgoing().SetPaused(channel, channel + 1, !receiving);
 }
 
+void Spi42NetDevice::SetAddress(Address address) {
+  SimpleNetDevice::SetAddress(address);
+  m_macAddress = Mac48Address::ConvertFrom(address);
+}
+
 void Spi42NetDevice::DoDispose() {
   if (m_outgoing) m_outgoing->Close();
   m_outgoing = nullptr;
@@ -221,7 +226,7 @@ bool Spi42NetDevice::Enqueue(Ptr<const Packet> packet, const Address* source, co
   if (*m_isPointToPoint && !source) {
     frame->AddHeader(Spi42Header(protocol));
   } else {
-    const Spi42Envelope envelope{Mac48Address::ConvertFrom(source ? *source : GetAddress()),
+    const Spi42Envelope envelope{source ? Mac48Address::ConvertFrom(*source) : m_macAddress,
                                  Mac48Address::ConvertFrom(destination), protocol};
     envelope.AddTo(*frame, *m_isPointToPoint);
   }
@@ -254,7 +259,7 @@ void Spi42NetDevice::Transmit(uint8_t channel) {
 
 /** SimpleNetDevice applies the error model, and then fires its PhyRxDrop or calls `Accept`. */
 void Spi42NetDevice::Arrive(Ptr<Packet> frame, bool isIntact) {
-  const Mac48Address anyone = Mac48Address::GetBroadcast();
+  static const Mac48Address anyone = Mac48Address::GetBroadcast();
   if (isIntact) return Receive(frame, 0, anyone, anyone);
   // Only an error model can fire that trace source, so one stands in for the link's verdict.
   PointerValue usersModel;
@@ -265,12 +270,11 @@ void Spi42NetDevice::Arrive(Ptr<Packet> frame, bool isIntact) {
 }
 
 bool Spi42NetDevice::Accept(Ptr<NetDevice>, Ptr<const Packet> frame, uint16_t, const Address&) {
-  const Mac48Address own = GetMacAddress();
   const Ptr<Packet> packet = frame->Copy();
-  Spi42Envelope envelope{m_peer->GetMacAddress(), own, 0};
+  Spi42Envelope envelope{m_peer->m_macAddress, m_macAddress, 0};
   envelope.RemoveFrom(*packet, IsPointToPoint());
-  const auto [from, to, protocol] = envelope;
-  const PacketType type = to == own          ? PACKET_HOST
+  const auto& [from, to, protocol] = envelope;
+  const PacketType type = to == m_macAddress ? PACKET_HOST
                           : to.IsBroadcast() ? PACKET_BROADCAST
                           : to.IsGroup()     ? PACKET_MULTICAST
                                              : PACKET_OTHERHOST;

@@ -51,6 +51,7 @@ class Spi42NetDevice : public SimpleNetDevice {
 
   bool Send(Ptr<Packet> packet, const Address& destination, uint16_t protocol) override;
   bool SendFrom(Ptr<Packet> packet, const Address& source, const Address& destination, uint16_t protocol) override;
+  void SetAddress(Address address) override;
   void SetReceiveCallback(ReceiveCallback callback) override { m_onReceive = callback; }
   void SetPromiscReceiveCallback(PromiscReceiveCallback callback) override { m_onPromiscReceive = callback; }
   /** False on a link that ends at a bridge or has PointToPointMode off. Such a link carries Ethernet headers. */
@@ -64,7 +65,7 @@ class Spi42NetDevice : public SimpleNetDevice {
 
   void DoDispose() override;
   void SetMacAddress(Mac48Address address) { SetAddress(address); }
-  Mac48Address GetMacAddress() const { return Mac48Address::ConvertFrom(GetAddress()); }
+  Mac48Address GetMacAddress() const { return m_macAddress; }
   void OpenLink();
   void CreateTxQueues();
   void CreateFlowControl();
@@ -79,6 +80,8 @@ class Spi42NetDevice : public SimpleNetDevice {
   void Arrive(Ptr<Packet> frame, bool isIntact);
   bool Accept(Ptr<NetDevice>, Ptr<const Packet> frame, uint16_t, const Address&);
 
+  /** A copy of the address, which saves converting it for each packet. */
+  Mac48Address m_macAddress;
   std::string m_settings;
   bool m_hasFlowControl;
   Ptr<Spi42NetDevice> m_peer;
