@@ -25,6 +25,9 @@ import { Injector } from './injector';
 import { Lookahead } from './lookahead';
 import { Recoveries } from './recoveries';
 
+/** With fewer cycles left than this, taking bursts straight off the bus would not repay setting it up. */
+const SHORTEST_CUT_THROUGH = 256;
+
 /**
  * A whole link. Time passes in windows: each stage runs through a window on its own, in the order of the data,
  * and a window ends before anything in it could come back over the status bus.
@@ -32,6 +35,8 @@ import { Recoveries } from './recoveries';
 @unmanaged
 export class Pair {
   now: i64;
+  /** As found when a window was last planned. */
+  private flagsHoldUntil: i64;
   private nextPollAt: i64;
   private pollCycles: i64;
   private longestWindow: i64;
@@ -207,8 +212,8 @@ export class Pair {
       // Frame is gained at a status edge; looking after each one finds the very cycle.
       end = min(end, (status.edgeAt(now) << status.clockShift) + 1);
     }
-    if (this.isSpoilingParity) return min(end, now + status.lookahead);
-    return min(end, this.lookahead.flagsHoldUntil(now) + status.lookahead);
+    this.flagsHoldUntil = this.isSpoilingParity ? now : this.lookahead.flagsHoldUntil(now);
+    return min(end, this.flagsHoldUntil + status.lookahead);
   }
 
   @inline private step(limit: i64): void {
@@ -236,12 +241,23 @@ export class Pair {
       }
       last.transmit(start, end);
     }
-    while (last.sink.now < end) {
-      this.receive(last, end);
-      this.reader.run(last.sink.now);
-    }
+    this.receiveAndRead(end);
     if (forwarder) this.recoveries.replay(first.sink, end, first.sourceInFrame && last.inFrame);
     this.now = end;
+  }
+
+  /** Takes the last hop's Sink and the reader to `end` in turns. */
+  @inline private receiveAndRead(end: i64): void {
+    const hop = this.last;
+    const sink = hop.sink;
+    const mayCutThrough = this.reader.isUnhindered && !sink.fifo.partialBursts;
+    const aheadUntil = mayCutThrough ? min(end, this.flagsHoldUntil) : 0;
+    sink.pausesBefore = aheadUntil - SHORTEST_CUT_THROUGH;
+    while (sink.now < end) {
+      this.receive(hop, end);
+      if (sink.isPaused) this.reader.readAhead(hop.block, aheadUntil);
+      this.reader.run(sink.now);
+    }
   }
 
   /** Runs the status receivers to `limit`, or to the cycle in which one gains or loses frame. */

@@ -15,7 +15,7 @@ export class Port {
   protected at: i64;
   protected phase: f64;
   /** Units in a cycle. */
-  protected rate: f64;
+  rate: f64;
   /** A fault explains misses for this long after it has ended. */
   protected graceCycles: i64;
   protected overhead: i32;

@@ -2,6 +2,7 @@ import { MAX_ARRIVAL_BYTES, MAX_CHANNELS } from '../abi/limits';
 import { Flag } from '../abi/reports';
 import { Pool } from '../base/arena';
 import { Piece } from '../fifo/piece';
+import { Packet } from '../traffic/packet';
 import { sendQueues } from '../traffic/send-queues';
 import { Packing } from '../wire/packing';
 import { Arrival, arrivals } from './arrival';
@@ -56,20 +57,30 @@ export class Assembler {
     const flags: u32 = piece.flags;
     if (flags & Flag.Errors) return false;
     const channel: i32 = piece.channel;
-    const queue = sendQueues.at(channel);
-    const packet = queue.oldest;
+    const packet = this.awaited(channel, flags & Flag.Sop, piece.busAt);
     if (!packet) return false;
-    const arrival = arrivals.at(channel);
-    const offset: u32 = arrival.bytes;
-    // A select, since mixed sizes make SOP unpredictable.
-    const badStart = (packet.firstWordAt ^ piece.busAt) | (offset | packet.accountedBit);
-    const badSequel = u64(changetype<usize>(arrival.expected) ^ changetype<usize>(packet));
-    if (select(badStart, badSequel, flags & Flag.Sop)) return false;
-    const bytes: i32 = offset + piece.bytes;
+    const offset = arrivals.at(channel).bytes;
+    const bytes = offset + piece.bytes;
     if (bytes > packet.size) return false;
     if (!Packing.matches(piece.data, packet.data + offset, packet.key, piece.bytes)) return false;
+    return this.accept(channel, packet, bytes, flags & Flag.Eop, now);
+  }
 
-    if (flags & Flag.Eop) {
+  /** The channel's oldest packet, if a burst that was on the bus from `busAt` on begins it or carries it on. */
+  @inline awaited(channel: i32, sop: u32, busAt: i64): Packet | null {
+    const packet = sendQueues.at(channel).oldest;
+    if (!packet) return null;
+    const arrival = arrivals.at(channel);
+    // A select, since mixed sizes make SOP unpredictable.
+    const badStart = (packet.firstWordAt ^ busAt) | (u32(arrival.bytes) | packet.accountedBit);
+    const badSequel = u64(changetype<usize>(arrival.expected) ^ changetype<usize>(packet));
+    return select(badStart, badSequel, sop) ? null : packet;
+  }
+
+  /** The first `bytes` of the awaited packet have come intact. Returns false, and does nothing, if its end needs a closer look. */
+  @inline accept(channel: i32, packet: Packet, bytes: i32, eop: u32, now: i64): bool {
+    const arrival = arrivals.at(channel);
+    if (eop) {
       if (bytes < packet.size) return false;
       if (checker.mayBeExposed(packet)) return false;
       arrival.bytes = 0;

@@ -3,9 +3,12 @@ import { Flag } from '../abi/reports';
 import { Arena } from '../base/arena';
 import { NEVER } from '../base/clock';
 import { Piece } from '../fifo/piece';
+import { ShortPaths } from '../sink/short-paths';
 import { Sink } from '../sink/sink';
 import { BEATS_PER_LOCATION, Strips } from '../sink/strips';
+import { Block } from '../wire/block';
 import { assembler } from './assembler';
+import { cutThrough } from './cut-through';
 import { ReceiveQueues } from './receive-queues';
 
 /** The user logic behind a Sink: moves pieces from its FIFO to the channels, at the user clock. */
@@ -63,7 +66,7 @@ export class Reader {
     let edge = this.edge;
     let underWay = this.underWay;
     while (fifo.ring.hasClosed) {
-      if (!underWay && queues.flowFreely && assembler.onlyCompares) edge = this.readFreely(edge, endEdge);
+      if (!underWay && this.isUnhindered) edge = this.readFreely(edge, endEdge);
       if (!fifo.ring.hasClosed) break;
       if (fifo.isStrip(fifo.oldest)) {
         edge = this.readStrip(edge, endEdge);
@@ -88,9 +91,34 @@ export class Reader {
       assembler.take(piece, finishedAt);
       fifo.readWholly(beats);
     }
-    this.edge = underWay ? edge : endEdge;
+    this.edge = underWay ? edge : max(edge, endEdge);
     this.underWay = underWay;
     this.now = end;
+  }
+
+  /** No queue can hold it up, and pieces need only be compared. */
+  @inline get isUnhindered(): bool {
+    return this.queues.flowFreely && assembler.onlyCompares;
+  }
+
+  /**
+   * For an unhindered reader, while the Sink is paused: empties the FIFO ahead of time, and then takes bursts straight
+   * off the bus. It reads nothing that would end in cycle `until` or later, and the Sink's flags must hold till then.
+   */
+  readAhead(block: Block, until: i64): void {
+    const sink = this.sink;
+    const ring = sink.fifo.ring;
+    const head = ring.head;
+    sink.clock.follow(until);
+    const endEdge = sink.clock.firstEdge(until);
+    if (ring.hasClosed) this.edge = this.readFreely(this.edge, endEdge);
+    if (ring.head !== head) this.underWay = false;
+    if (ring.hasClosed) return;
+    cutThrough.open(sink, this.edge, endEdge);
+    block.next = ShortPaths.takeBursts(sink, block.next, cutThrough);
+    if (cutThrough.edge === 0) return;
+    this.edge += cutThrough.edge;
+    this.queues.passedUntil = sink.clock.cycleOf(this.edge - 1) + 1;
   }
 
   /** Reads the oldest strip if nothing holds it up before `endEdge`, and otherwise splits it. Returns the next edge. */
@@ -149,7 +177,7 @@ export class Reader {
       if (!assembler.takeExpected(piece, clock.cycleOf(nextEdge - 1))) break;
       edge = nextEdge;
       locations += (beats + 1) >> 1;
-      ReceiveQueues.pass(piece.channel, piece.bytes, fifo);
+      ReceiveQueues.pass(piece.channel, min(piece.bytes, fifo.largestPiece));
     } while (++head !== ring.tail);
     if (head === ring.head) return edge;
     this.queues.passedUntil = clock.cycleOf(edge - 1) + 1;

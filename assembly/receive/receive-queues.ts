@@ -7,12 +7,15 @@ import { NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Records } from '../base/table';
 import { UNITS_PER_BYTE } from '../ports/port';
-import { SinkFifo } from '../sink/sink-fifo';
 import { StatusBus } from '../status/status-bus';
+import { VECTOR_BYTES } from '../wire/packing';
+import { PollPlan } from './poll-plan';
 import { SinkPort } from './sink-port';
 import { sinkPorts } from './sink-ports';
 
 const UNLIMITED: f64 = 1152921504606846976;
+/** Keeps a count of polls on the safe side of any rounding. */
+const JUST_UNDER_ONE: f64 = 0.999999;
 
 /** A queue that drains at a steady rate, so its level at any time follows from its last change; or one that a port empties. */
 @unmanaged
@@ -25,27 +28,29 @@ export class ReceiveQueue {
   capacity: f64;
   low: f64;
   high: f64;
+  /** The polls in which its level falls by one unit at most. */
+  pollsPerUnit: f64;
   stalledUntil: i64;
   /** If there is one, it knows the level. */
   port: SinkPort | null;
   peakBytes: i32;
+  /** 1 if the last poll found it holding anything. */
+  wasHolding: i32;
   paused: bool;
 
   setLimits(capacity: f64, low: f64, high: f64): void {
     this.capacity = capacity * UNITS_PER_BYTE;
-    this.low = low ? low * UNITS_PER_BYTE : -Infinity;
+    this.low = low * UNITS_PER_BYTE;
     this.high = high ? high * UNITS_PER_BYTE : this.low;
   }
 
-  /** Negative once it has run empty. A port must have caught up. */
-  @inline projectedLevel(now: i64): f64 {
-    const port = this.port;
-    return port ? port.levelAt(now) : this.level - f64(now - this.changedAt) * this.rate;
-  }
-
+  /** A port must have caught up. */
   @inline levelAt(now: i64): f64 {
-    const level = this.projectedLevel(now);
-    return level > 0 ? level : 0;
+    const port = this.port;
+    if (port) return port.levelAt(now);
+    // Unlike `max`, this is one instruction, and unlike a comparison it leaves no branch to mispredict.
+    const level = f64x2.splat(this.level - f64(now - this.changedAt) * this.rate);
+    return f64x2.extract_lane(f64x2.pmax(level, f64x2.splat(0)), 0);
   }
 
   /** The first cycle, from its last change on, that starts with the level at most this. */
@@ -58,8 +63,8 @@ export class ReceiveQueue {
 const QUEUES = changetype<Records<ReceiveQueue>>(
   memory.data(MAX_CHANNELS * ((offsetof<ReceiveQueue>() + 7) & ~7), 64),
 );
-/** The statuses of the poll under way. */
-const POLLED = memory.data(MAX_CHANNELS, 8);
+/** The statuses that the latest poll found. */
+const POLLED = memory.data(MAX_CHANNELS, VECTOR_BYTES);
 
 /** The far side's queue for each channel. Their levels are what the status bus reports. */
 @unmanaged
@@ -68,7 +73,10 @@ export class ReceiveQueues {
   nextReleaseAt: i64;
   /** The cycle after the last one in which bytes passed straight through. */
   passedUntil: i64;
+  private pollCycles: f64;
   private channels: i32;
+  /** Queues that the last poll found holding anything. */
+  private holding: i32;
   /** Some queue drains at a finite rate or not at all. */
   canFill: bool;
   /** The last poll found every queue empty, and none has been able to keep anything since. */
@@ -77,6 +85,7 @@ export class ReceiveQueues {
   static create(link: Settings): ReceiveQueues {
     const all = Arena.make<ReceiveQueues>();
     all.channels = link.int(LinkSetting.Channels);
+    all.pollCycles = link.real(LinkSetting.PollCycles);
     memory.fill(POLLED, u8(Status.Satisfied), MAX_CHANNELS);
     for (let i = 0; i < MAX_CHANNELS; i++) {
       const bytes = i < all.channels ? link.real(LinkSetting.ChannelPairs + 2 * i + 1) : Infinity;
@@ -101,7 +110,7 @@ export class ReceiveQueues {
       settings.real(PortSetting.LowWatermark),
       settings.real(PortSetting.HighWatermark),
     );
-    this.canFill = true;
+    this.review(0);
   }
 
   pause(channel: i32, paused: bool, now: i64): void {
@@ -131,6 +140,8 @@ export class ReceiveQueues {
       const rate = stalled || queue.paused ? 0 : queue.drainRate;
       if (stalled) this.nextReleaseAt = min(this.nextReleaseAt, queue.stalledUntil);
       const port = queue.port;
+      queue.pollsPerUnit = JUST_UNDER_ONE / ((port ? port.rate : max(rate, 1)) * this.pollCycles);
+      PollPlan.lookAt(i);
       if (port) {
         port.hold(rate === 0, now);
         sinkPorts.review(port);
@@ -180,6 +191,7 @@ export class ReceiveQueues {
     if (level > f64(queue.peakBytes) * UNITS_PER_BYTE)
       queue.peakBytes = i32(Math.ceil(level / UNITS_PER_BYTE));
     if (this.canFill) this.reportedEmpty = false;
+    PollPlan.lookAt(channel);
   }
 
   /** Every queue is empty at the start of each cycle. */
@@ -188,30 +200,41 @@ export class ReceiveQueues {
   }
 
   /** `add` while they flow freely. The caller then sets `passedUntil`. */
-  @inline static pass(channel: i32, bytes: i32, fifo: SinkFifo): void {
+  @inline static pass(channel: i32, bytes: i32): void {
     const queue = QUEUES.at(channel);
-    if (bytes > queue.peakBytes) queue.peakBytes = max(queue.peakBytes, min(bytes, fifo.largestPiece));
+    if (bytes > queue.peakBytes) queue.peakBytes = bytes;
   }
 
   /** Writes each queue's status into the Sink. */
   poll(status: StatusBus, now: i64): void {
-    const memory = status.sender.memory;
     if (sinkPorts.count > 0) sinkPorts.catchUp(now);
-    let holding = 0;
     let changed = 0;
-    for (let i = this.channels - 1; i >= 0; i--) {
-      const queue = QUEUES.at(i);
-      const level = queue.projectedLevel(now);
-      const symbol = i32(level >= queue.low) + i32(level >= queue.high);
-      holding |= i32(level > 0);
-      changed |= symbol ^ memory.at(i);
-      store<u8>(POLLED + i, symbol);
+    for (let first = 0; first < this.channels; first += VECTOR_BYTES) {
+      const inUse = (1 << min(this.channels - first, VECTOR_BYTES)) - 1;
+      for (let due = PollPlan.countPoll(first) & inUse; due; due &= due - 1)
+        changed |= this.look(first + ctz(due), now);
     }
-    this.reportedEmpty = holding === 0;
+    this.reportedEmpty = this.holding === 0;
     if (!changed) return;
     status.wake(now);
-    for (let i = 0; i < this.channels; i += 8)
-      store<u64>(changetype<usize>(memory) + i, load<u64>(POLLED + i));
+    const memory = changetype<usize>(status.sender.memory);
+    for (let i = 0; i < this.channels; i += VECTOR_BYTES) v128.store(memory + i, v128.load(POLLED + i));
+  }
+
+  /** Finds a queue's status, and for how many polls it holds if nothing more comes. Returns 0 if it is as before. */
+  @inline private look(channel: i32, now: i64): i32 {
+    const queue = QUEUES.at(channel);
+    const level = queue.levelAt(now);
+    const symbol = i32(level >= queue.low) + i32(level >= queue.high);
+    const isHolding = i32(level > 0);
+    this.holding += isHolding - queue.wasHolding;
+    queue.wasHolding = isHolding;
+    // The level must fall to the watermark below it, or to 0, before anything changes. An empty queue stays so.
+    const spare = level - f64(symbol & Status.Hungry) * queue.low - f64(symbol >> 1) * queue.high;
+    PollPlan.passOver(channel, isHolding ? spare * queue.pollsPerUnit : Infinity);
+    const before = load<u8>(POLLED + channel);
+    store<u8>(POLLED + channel, symbol);
+    return symbol ^ before;
   }
 
   /** The cycle from which all are empty, if nothing more comes. */

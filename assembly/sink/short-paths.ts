@@ -1,9 +1,8 @@
-import { SINK_DELAY_CYCLES } from '../abi/limits';
-import { Flag } from '../abi/reports';
+import { LONG_AGO } from '../base/clock';
 import { Run } from '../wire/block';
 import {
   ADDRESS_BITS,
-  ADDRESS_SHIFT,
+  ControlWord,
   CREDIT_WORDS,
   EOP_ABORT,
   EOP_TWO_BYTES,
@@ -16,12 +15,20 @@ import {
   TRAINING_HALF,
   TRAINING_WORDS,
 } from '../wire/control-word';
-import { Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
 import { Deframing } from './deframing';
 import { SinkState } from './sync';
 import { TrainingDetector } from './training-detector';
 import { Violations } from './violations';
+
+/** Where the short path puts bursts. Each kind gets a loop of its own, with its `take` inlined. */
+export interface BurstTaker {
+  /**
+   * Takes the data words between two control words, which were on the bus from cycle `busAt` up to `endAt`. It must
+   * refuse them if the parity of `closing` is wrong. A refusal changes nothing.
+   */
+  take(opening: u32, words: usize, bytes: i32, closing: u32, busAt: i64, endAt: i64): bool;
+}
 
 /** What a sound bus carries nearly all the time, taken a run at a time. `Sink` has the rules for everything. */
 export class ShortPaths {
@@ -35,24 +42,18 @@ export class ShortPaths {
   }
 
   /**
-   * Takes whole, faultless bursts and the idle words between them, while the FIFO surely has room. Returns the first
-   * run that is anything else, untouched. `first` must start soundly, and the burst before it must be closed.
+   * Hands whole, faultless bursts to `taker` for as long as it takes them, and passes the idle words between them.
+   * Returns the first run that is anything else, untouched. `first` must start soundly, and no burst may be open.
    *
-   * A burst is closed as soon as the control word after it is seen to be sound. That word is taken with the next burst.
+   * The control word after a burst is checked with that burst, by `taker` for its parity, and taken with the next.
    */
-  static takeBursts(sink: Deframing, first: Run): Run {
-    const fifo = sink.fifo;
-    const ring = fifo.ring;
-    const locationBytes = 2 << fifo.beatShift;
+  @inline static takeBursts<Taker extends BurstTaker>(sink: Deframing, first: Run, taker: Taker): Run {
     const stopAt = sink.stopAt;
-    const dataLimit = ring.freeData + fifo.headroom * locationBytes;
     const lastSopAt = sink.lastSopAt;
     let run = first;
-    let word = first.control;
-    let data = ring.freeData;
     let now = sink.now;
-    let isOpen = false;
     for (;;) {
+      let word = run.control;
       let burst = run;
       let controlAt = now;
       if (!(word & PAYLOAD_BIT)) {
@@ -72,53 +73,39 @@ export class ShortPaths {
         if (!Dip4.isRight(0, word)) break;
       }
       const words: u32 = burst.dataWords;
-      const nextData = data + (((words << 1) + locationBytes - 1) & -locationBytes);
-      const sop = word & SOP_BIT;
+      const endAt = controlAt + words + 1;
       if (burst.repeats !== 1) break;
       if (words === 0) break;
-      if (nextData > dataLimit) break;
-      if (controlAt + words >= stopAt) break;
-      if (controlAt - sink.lastSopAt < MIN_SOP_SPACING && burst.control & SOP_BIT) break;
-
-      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
-      sink.lastSopAt = select(controlAt, sink.lastSopAt, sop);
-      const piece = ring.at(ring.tail);
-      piece.flags = u16(sop / (SOP_BIT / Flag.Sop));
-      piece.channel = u16((word & ADDRESS_BITS) >> ADDRESS_SHIFT);
-      piece.busAt = controlAt + 1;
-      piece.data = data;
-      now = controlAt + 1 + words;
-      run = burst.following;
-      const sum = Packing.unpack(data, burst.data, words, 0);
-      sink.sum = sum;
-      data = nextData;
-
-      isOpen = true;
-      if (now === stopAt) break;
-      if (run.repeats === 0) break;
-      word = run.control;
-      if (!Dip4.isRight(sum, word)) break;
+      if (endAt >= stopAt) break;
+      if (controlAt - sink.lastSopAt < MIN_SOP_SPACING) {
+        if (burst.control & SOP_BIT) break;
+      }
+      const following = burst.following;
+      if (following.repeats === 0) break;
       // The high bit of EOPS marks a normal end, and then the low bit a pad byte.
-      const normalEnd = word & EOP_TWO_BYTES;
-      const lowBit = word & EOP_ABORT;
-      if (select(0, lowBit | (words & (CREDIT_WORDS - 1)), normalEnd)) break;
-      piece.bytes = (words << 1) - lowBit / EOP_ABORT;
-      piece.flags |= u16(normalEnd / (EOP_TWO_BYTES / Flag.Eop));
-      piece.readyAt = now + SINK_DELAY_CYCLES;
-      ring.tail++;
-      isOpen = false;
+      const closing = following.control;
+      const lowBit = closing & EOP_ABORT;
+      // Selects, not branches: mixed sizes make SOP and EOP unpredictable.
+      if (select(0, lowBit | (words & (CREDIT_WORDS - 1)), closing & EOP_TWO_BYTES)) break;
+      if (!taker.take(word, burst.data, (words << 1) - lowBit / EOP_ABORT, closing, controlAt + 1, endAt))
+        break;
+      sink.lastSopAt = select(controlAt, sink.lastSopAt, word & SOP_BIT);
+      now = endAt;
+      run = following;
     }
     if (run === first) return first;
 
-    const last = run.preceding;
+    const last = run.preceding.control;
     sink.now = now;
-    if (sink.lastSopAt > lastSopAt) fifo.sopsDoneAt = sink.lastSopAt + MIN_SOP_SPACING;
-    sink.lastControl = last.control;
+    sink.sum = Dip4.sumThatFits(run.control);
+    sink.lastControl = last;
     sink.lastControlFlag = 0;
     sink.afterData = true;
-    sink.inBurst = isOpen;
     sink.sync.followBursts();
-    fifo.followBursts(data, last.dataWords, isOpen);
+    sink.fifo.followBursts(
+      ControlWord.channelOf(last),
+      sink.lastSopAt > lastSopAt ? sink.lastSopAt : LONG_AGO,
+    );
     return run;
   }
 

@@ -43,7 +43,7 @@ export class SinkFifo {
   private nextFlags: i32;
   private freedBeforeHead: i64;
   /** The cycle from which the write side is free for the next SOP. */
-  sopsDoneAt: i64;
+  private sopsDoneAt: i64;
 
   static create(width: i32): SinkFifo {
     const fifo = Arena.make<SinkFifo>();
@@ -97,19 +97,10 @@ export class SinkFifo {
     return this.headroom > 0 && this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING;
   }
 
-  /** Catches up after such bursts went straight into the ring, up to `data`. The last of them has `words`, and may still be open. */
-  @inline followBursts(data: usize, words: i32, isOpen: bool): void {
-    const ring = this.ring;
-    const piece = ring.at(ring.tail - i32(!isOpen));
-    ring.written += (data - ring.freeData) >> (this.beatShift + 1);
-    ring.freeData = isOpen ? piece.data : ring.after(data);
-    this.channel = piece.channel;
-    this.nextFlags = 0;
-    this.burstWords = words;
-    this.droppingBurst = false;
-    if (!isOpen) return;
-    piece.bytes = words << 1;
-    this.piece = piece;
+  /** Catches up after such bursts, of which the last was for this channel. */
+  @inline followBursts(channel: i32, lastSopAt: i64): void {
+    this.channel = channel;
+    this.sopsDoneAt = max(this.sopsDoneAt, lastSopAt + MIN_SOP_SPACING);
   }
 
   /** The channel of the last burst. */

@@ -9,8 +9,7 @@ import { Settings } from '../base/settings';
 import { SenderMode } from '../status/sender';
 import { Block, Run } from '../wire/block';
 import {
-  ADDRESS_BITS,
-  ADDRESS_SHIFT,
+  ControlWord,
   CREDIT_WORDS,
   EOP_ABORT,
   EOP_ONE_BYTE,
@@ -24,6 +23,7 @@ import {
 import { GROUP_BYTES, Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
 import { Deframing } from './deframing';
+import { filler } from './filler';
 import { ShortPaths } from './short-paths';
 import { SinkFifo } from './sink-fifo';
 import { SinkState, Sync } from './sync';
@@ -38,6 +38,9 @@ const AF_MODE_SATISFIED = 1;
 export class Sink extends Deframing {
   /** The reader has run up to this cycle. */
   private readerAt: i64;
+  /** Before this cycle `receive` pauses ahead of sound bursts, so that the caller can give them to a `BurstTaker`. */
+  pausesBefore: i64;
+  isPaused: bool;
   clock: Clock;
   /** Where words that are not stored are unpacked to, for their parity. */
   private discard: usize;
@@ -89,7 +92,7 @@ export class Sink extends Deframing {
     this.reset();
     this.sync.state = SinkState.SyncTrain;
     this.afterData = true;
-    while (!Dip4.isRight(this.sum, word)) this.sum++;
+    this.sum = Dip4.sumThatFits(word);
   }
 
   /** The stream is cut off here. */
@@ -116,6 +119,7 @@ export class Sink extends Deframing {
       return;
     }
     this.readerAt = this.now;
+    this.isPaused = false;
     this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
     let run = block.next;
     while (this.now < this.stopAt) {
@@ -125,8 +129,9 @@ export class Sink extends Deframing {
       }
       if (this.takesWholeBursts && ShortPaths.startsSoundly(this, run)) {
         this.closeBurst(run.control, false);
-        run = ShortPaths.takeBursts(this, run);
-        if (this.now === this.stopAt) break;
+        this.isPaused = this.now > this.readerAt && this.now < this.pausesBefore;
+        if (this.isPaused) break;
+        run = this.storeBursts(run);
         // Once the reader has made room, the short path can go on.
         if (this.now > this.readerAt && this.fifo.needsExactLevel(run.dataWords)) break;
       }
@@ -137,6 +142,13 @@ export class Sink extends Deframing {
     }
     block.next = run;
     this.fifo.closeEarlierLocations();
+  }
+
+  private storeBursts(first: Run): Run {
+    filler.open(this.fifo);
+    const run = ShortPaths.takeBursts(this, first, filler);
+    filler.close(this.fifo);
+    return run;
   }
 
   @inline private get takesWholeBursts(): bool {
@@ -211,7 +223,7 @@ export class Sink extends Deframing {
     this.afterData = true;
     if (this.fifoInReset || !this.sync.admitsBurst(control)) return;
     this.inBurst = true;
-    const channel = (control & ADDRESS_BITS) >> ADDRESS_SHIFT;
+    const channel = ControlWord.channelOf(control);
     if (control & PAYLOAD_BIT) this.fifo.openBurst(channel, control & SOP_BIT ? Flag.Sop : 0, this.now);
     else this.fifo.openBurst(this.fifo.lastChannel, Flag.PayloadErr, this.now);
   }

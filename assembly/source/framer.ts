@@ -6,7 +6,7 @@ import { LONG_AGO, NEVER } from '../base/clock';
 import { Settings } from '../base/settings';
 import { Table } from '../base/table';
 import { Disturbances } from '../faults/disturbances';
-import { Piece, UNREAD_TIMES } from '../fifo/piece';
+import { BusTimes, Piece, UNREAD_TIMES } from '../fifo/piece';
 import { PieceRing } from '../fifo/piece-ring';
 import { Block } from '../wire/block';
 import {
@@ -49,7 +49,7 @@ export class Framer {
   private data: usize;
   private wordsLeft: i32;
   /** DIP-4, from the last control word to the end of the current piece. */
-  private sum: u32;
+  sum: u32;
   /** What the control word after the current piece is XORed with: its EOP status, and a forced DIP-4 error. */
   private ending: u32;
   /** The last word was payload data. */
@@ -127,63 +127,80 @@ export class Framer {
       if (this.wordsLeft > 0) this.sendData(0, 0, end);
       else if (trainer.active) this.now = trainer.send(this.block, this.budget, this.now, end);
       else if (this.next !== this.fifo.tail) {
-        if (!this.sendBursts(end)) this.offer(this.fifo.at(this.next), end);
+        if (!(this.isBetweenBursts && this.sendBursts(end))) this.offer(this.fifo.at(this.next), end);
       } else if (writerDone) this.wait(NEVER, NEVER, end);
       else return;
     }
   }
 
-  /** The short path: whole, faultless bursts and the idle words between them. Returns whether it sent any. */
+  /** It has sent all that the FIFO has closed, and `sendBurst` may follow at once. */
+  @inline get isCaughtUp(): bool {
+    return this.next === this.fifo.tail && this.isBetweenBursts;
+  }
+
+  /**
+   * The short path: sends a whole, faultless burst, and any idle words before it. It does nothing and returns false
+   * if training or `end` is in the way. Otherwise the caller must set `sum` to that of the burst's words.
+   */
+  @inline sendBurst(
+    channel: i32,
+    flags: u32,
+    times: BusTimes,
+    data: usize,
+    bytes: u32,
+    readyAt: i64,
+    end: i64,
+  ): bool {
+    const words = (bytes + 1) >> 1;
+    const sop = flags & Flag.Sop;
+    let startAt = this.now;
+    if (max(readyAt, this.nextSopAt) > startAt) {
+      startAt = max(readyAt, select(max(this.nextSopAt, startAt), startAt, sop));
+      if (startAt >= this.trainer.startAt || startAt + words >= end) return false;
+      if (startAt > this.now) this.idleUntil(readyAt, startAt);
+    } else if (startAt >= this.trainer.startAt) return false;
+    const endAt = startAt + words + 1;
+    if (endAt > end) return false;
+
+    // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
+    this.now = this.payloadEndAt = endAt;
+    this.nextSopAt = select(startAt + MIN_SOP_SPACING, this.nextSopAt, sop);
+    select(times, UNREAD_TIMES, sop).firstWordAt = startAt + 1;
+    select(times, UNREAD_TIMES, flags & Flag.Eop).endAt = endAt;
+    this.departures.add(startAt + 1, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
+    const control = PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (channel << ADDRESS_SHIFT) | this.ending;
+    this.block.add(control | Dip4.code(this.sum, control), 1, data, words);
+    // Only the end of a packet can be odd.
+    const padBytes = bytes & 1;
+    this.ending =
+      ((flags & Flag.Eop) * (EOP_TWO_BYTES / Flag.Eop)) | (padBytes * (EOP_ONE_BYTE - EOP_TWO_BYTES));
+    const budget = this.budget;
+    budget.add(Counter.PadBytes, padBytes);
+    budget.add(Counter.ControlCycles, 1);
+    return true;
+  }
+
+  /** A burst has just ended, and nothing out of the ordinary is asked of the next control word. */
+  @inline private get isBetweenBursts(): bool {
+    return this.inBurst && this.wordsLeft === 0 && !this.idleRequest && !(this.ending & DIP4_BITS);
+  }
+
+  /** Gives `sendBurst` the pieces that wait in the FIFO. Returns whether it sent any. */
   private sendBursts(end: i64): bool {
-    if (this.idleRequest || this.ending & DIP4_BITS) return false;
     const fifo = this.fifo;
-    const trainAt = this.trainer.startAt;
     const first = this.next;
     let next = first;
-    // The other state stays in its fields: V8 has too few registers for it, and shuffles locals that it spills.
     do {
       const piece = fifo.at(next);
-      const flags: u32 = piece.flags;
-      if (flags & ~(Flag.Sop | Flag.Eop)) break;
-      const words = u32(piece.bytes + 1) >> 1;
-      let startAt = this.now;
-      if (max(piece.readyAt, this.nextSopAt) > startAt) {
-        startAt = max(piece.readyAt, select(max(this.nextSopAt, startAt), startAt, flags & Flag.Sop));
-        if (startAt >= trainAt || startAt + words >= end) break;
-        if (startAt > this.now) {
-          if (next === first && !this.inBurst) break;
-          this.idleUntil(piece.readyAt, startAt);
-        }
-      }
-      if (startAt >= trainAt) break;
-      if (startAt + words >= end) break;
-
-      // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
-      const sop = flags & Flag.Sop;
-      const control =
-        PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (u32(piece.channel) << ADDRESS_SHIFT) | this.ending;
-      this.block.add(control | Dip4.code(this.sum, control), 1, piece.data, words);
+      if (piece.flags & ~(Flag.Sop | Flag.Eop)) break;
+      if (
+        !this.sendBurst(piece.channel, piece.flags, piece.times, piece.data, piece.bytes, piece.readyAt, end)
+      )
+        break;
       this.sum = piece.sum;
-      this.nextSopAt = select(startAt + MIN_SOP_SPACING, this.nextSopAt, sop);
-      const busAt = startAt + 1;
-      const times = piece.times;
-      select(times, UNREAD_TIMES, sop).firstWordAt = busAt;
-      const eop = flags & Flag.Eop;
-      this.now = busAt + words;
-      select(times, UNREAD_TIMES, eop).endAt = busAt + words;
-      // Only the end of a packet can be odd.
-      const padBytes = u32(piece.bytes & 1);
-      this.ending = (eop * (EOP_TWO_BYTES / Flag.Eop)) | (padBytes * (EOP_ONE_BYTE - EOP_TWO_BYTES));
-      this.budget.add(Counter.PadBytes, padBytes);
-      this.departures.add(busAt, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
     } while (++next !== fifo.tail);
-    if (next === first) return false;
-
-    this.budget.add(Counter.ControlCycles, next - first);
     this.next = next;
-    this.payloadEndAt = this.now;
-    this.inBurst = true;
-    return true;
+    return next !== first;
   }
 
   /** Ends a burst with an idle word, and sends more up to `startAt`. */

@@ -155,13 +155,6 @@ export class Source {
     return this.fifo.level - this.fullLevel;
   }
 
-  /** For how many more locations it is known when there is room. It runs the framer if they are fewer than `wanted`. */
-  @inline knownRoom(wanted: i32): i32 {
-    const departures = this.framer.departures;
-    if (this.awaited + wanted > departures.count) this.framer.run(this.end, false);
-    return departures.count - this.awaited;
-  }
-
   /** Catches up after bursts went straight into the ring. The edge after their last beat is in cycle `until`. */
   @inline followBursts(locations: i32, until: i64): void {
     this.fifo.written += locations;
@@ -246,7 +239,8 @@ export class Source {
     const edgeShift = 4 - this.beatShift;
     const awaited = this.awaited;
     const hysteresis = this.fullLevel - 1 - this.resumeLevel;
-    const known = min(wanted, this.knownRoom(wanted + hysteresis));
+    if (awaited + wanted + hysteresis > departures.count) this.framer.run(this.end, false);
+    const known = min(wanted, departures.count - awaited);
     // The quick test never passes a location that would stall, so start at the first that it doubts.
     const sure = max(-awaited, departures.inTime(departures.addressOf(awaited), clock.cycleOf(edge)));
     const edges = this.endEdge - edge;
@@ -262,9 +256,12 @@ export class Source {
     if (count < known)
       do {
         let next = last + step;
-        if ((i64(times.at(count)) * edgesPerCycle + bias) >> FRACTION_BITS > next) {
+        const roomEdge = (times.at(count) * edgesPerCycle + bias) >> FRACTION_BITS;
+        if (roomEdge > next) {
           if (count >= resumable) break;
-          next = (i64(times.at(count + hysteresis)) * edgesPerCycle + bias) >> FRACTION_BITS;
+          next = hysteresis
+            ? (times.at(count + hysteresis) * edgesPerCycle + bias) >> FRACTION_BITS
+            : roomEdge;
         }
         if (next >= edges) break;
         last = next;

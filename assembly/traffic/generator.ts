@@ -82,11 +82,11 @@ export class Generator {
   /** Takes `head` off the queue of a saturated stream, which makes another packet if that was one of its own. */
   refill(feeder: Stream, head: Packet, now: i64): void {
     if (!head.ownsData && !this.isOver(now)) this.offer(head.channel, feeder.nextSize(), NEVER);
-    sendQueues.pop(head);
+    sendQueues.pop(head.channel, head);
   }
 
   /** `refill` in the usual case, which takes no call. Returns whether it was that. */
-  @inline replace(queue: SendQueue, feeder: Stream, head: Packet, now: i64): bool {
+  @inline replace(channel: i32, feeder: Stream, head: Packet, now: i64): bool {
     if (head.next) return false;
     if (head.ownsData) return false;
     if (now >= this.stopAt) return false;
@@ -95,19 +95,20 @@ export class Generator {
     const packet = Packet.spare;
     if (!packet) return false;
     const size = feeder.takeDrawnSize();
-    queue.replaceHead(head, this.fill(packet.reuse(), queue, head.channel, size, NEVER), size);
+    const queue = sendQueues.at(channel);
+    queue.replaceHead(head, this.fill(packet.reuse(), queue, channel, size, NEVER), size);
     return true;
   }
 
-  /** Takes the arrivals up to and including this cycle. */
+  /** Takes the arrivals up to and including this cycle, of which there must be one. */
   admit(now: i64): void {
-    while (this.nextArrivalAt <= now) {
+    do {
       if (sourcePorts.nextArrivalAt <= this.nextDueAt) this.takeOffLine(sourcePorts.soonest);
       else {
         if (this.packetsLeft > 0) this.arrive(this.soonest);
         this.findSoonest();
       }
-    }
+    } while (this.nextArrivalAt <= now);
   }
 
   /** Whether the channel can take a packet: its source port, or else its send queue. */
@@ -170,17 +171,23 @@ export class Generator {
   }
 
   @inline private offer(channel: i32, size: i32, sentAt: i64): void {
-    sendQueues.push(this.fill(Packet.take(), sendQueues.at(channel), channel, size, sentAt));
+    sendQueues.pushKnown(
+      this.fill(Packet.take(), sendQueues.at(channel), channel, size, sentAt),
+      channel,
+      size,
+    );
   }
 
   @inline private findSoonest(): void {
-    let soonestAt = NEVER;
-    for (let i = 0; i < this.streamCount; i++) {
+    let soonest = this.streams.at(0);
+    let soonestAt = this.streamCount > 0 ? soonest.dueAt : NEVER;
+    // Selects, since it is hard to predict which stream is next.
+    for (let i = 1; i < this.streamCount; i++) {
       const stream = this.streams.at(i);
-      if (stream.dueAt >= soonestAt) continue;
-      soonestAt = stream.dueAt;
-      this.soonest = stream;
+      soonest = select(stream, soonest, stream.dueAt < soonestAt);
+      soonestAt = min(soonestAt, stream.dueAt);
     }
+    this.soonest = soonest;
     this.nextDueAt = this.isOver(soonestAt) ? NEVER : soonestAt;
     this.nextArrivalAt = min(this.nextDueAt, sourcePorts.nextArrivalAt);
   }

@@ -145,7 +145,8 @@ export class Scheduler {
       const credit = credits.collect(channel, now);
       const queue = sendQueues.at(channel);
       const picked = queue.picked;
-      let bytes = min(queue.headSize - picked, this.burstBytes);
+      const bytesLeft = queue.headSize - picked;
+      let bytes = min(bytesLeft, this.burstBytes);
       let cost = (bytes + CREDIT_BYTES - 1) >> 4;
       if (credit < cost) {
         if (credit < this.quantum) {
@@ -168,12 +169,10 @@ export class Scheduler {
         this.beginChunk(queue, bytes);
         break;
       }
-      const sop = select(0, Flag.Sop, picked);
+      const flags = select(0, Flag.Sop, picked) | select(Flag.Eop, 0, bytes === bytesLeft);
       queue.picked = picked + bytes;
-      const piece = inlet.write(channel, sop, packet, packet.data + picked, packet.key, bytes);
-      if (queue.picked !== queue.headSize) continue;
-      piece.flags |= u16(Flag.Eop);
-      this.retire(queue, packet, now);
+      inlet.write(channel, flags, packet, packet.data + picked, packet.key, bytes);
+      if (flags & Flag.Eop) this.retire(channel, packet, now);
     }
     return inlet.close();
   }
@@ -189,7 +188,7 @@ export class Scheduler {
     this.flags = offset === 0 ? Flag.Sop : 0;
     if (offset + bytes < packet.size) return;
     this.flags |= this.abortsOwed | this.dip4ErrorsOwed ? this.forcedEnding(packet) : Flag.Eop;
-    this.retire(queue, packet, inlet.now);
+    this.retire(packet.channel, packet, inlet.now);
   }
 
   /** Passes idle time. */
@@ -207,7 +206,7 @@ export class Scheduler {
     this.edge = this.source.clock.firstEdge(now);
     for (let channel = 0; channel < sendQueues.channels; channel++) {
       const queue = sendQueues.at(channel);
-      if (queue.picked > 0) this.retire(queue, changetype<Packet>(queue.head), now);
+      if (queue.picked > 0) this.retire(channel, changetype<Packet>(queue.head), now);
       let packet = queue.oldest;
       while (packet && packet !== queue.head) {
         packet.endAt = min(packet.endAt, now);
@@ -236,10 +235,10 @@ export class Scheduler {
   }
 
   /** The last chunk of the queue's first packet has been picked, or the packet is given up. */
-  @inline private retire(queue: SendQueue, packet: Packet, now: i64): void {
-    const feeder = queue.feeder;
-    if (!feeder) sendQueues.pop(packet);
-    else if (!generator.replace(queue, feeder, packet, now)) generator.refill(feeder, packet, now);
+  @inline private retire(channel: i32, packet: Packet, now: i64): void {
+    const feeder = sendQueues.at(channel).feeder;
+    if (!feeder) sendQueues.pop(channel, packet);
+    else if (!generator.replace(channel, feeder, packet, now)) generator.refill(feeder, packet, now);
   }
 
   private forcedEnding(packet: Packet): i32 {

@@ -43,12 +43,12 @@ export class SendQueue {
     store<i64>(slot, load<i64>(slot) + amount);
   }
 
-  @inline append(packet: Packet): void {
+  @inline append(packet: Packet, size: i32): void {
     if (this.oldest) changetype<Packet>(this.tail).next = packet;
     else this.oldest = packet;
     this.tail = packet;
-    this.chargedBytes += max(packet.size, MIN_CHARGE_BYTES);
-    this.countSent(packet.size);
+    this.chargedBytes += max(size, MIN_CHARGE_BYTES);
+    this.countSent(size);
   }
 
   /** `append`, then `dropHead`, for a queue in which `head` waits alone. */
@@ -98,21 +98,26 @@ export class SendQueues {
   }
 
   @inline push(packet: Packet): void {
-    const queue = this.at(packet.channel);
-    queue.append(packet);
-    if (queue.head) return;
-    queue.head = packet;
-    queue.headSize = packet.size;
-    this.backlogged++;
-    arbiter.nominate(packet.channel);
+    this.pushKnown(packet, packet.channel, packet.size);
   }
 
-  /** The head has been picked to its end, or given up. */
-  @inline pop(packet: Packet): void {
-    this.at(packet.channel).dropHead(packet);
+  /** `push` for a caller that has the packet's channel and size at hand, and need not wait for them to be loaded. */
+  @inline pushKnown(packet: Packet, channel: i32, size: i32): void {
+    const queue = this.at(channel);
+    queue.append(packet, size);
+    if (queue.head) return;
+    queue.head = packet;
+    queue.headSize = size;
+    this.backlogged++;
+    arbiter.nominate(channel);
+  }
+
+  /** The head of the channel's queue has been picked to its end, or given up. */
+  @inline pop(channel: i32, packet: Packet): void {
+    this.at(channel).dropHead(packet);
     if (packet.next) return;
     this.backlogged--;
-    arbiter.withdraw(packet.channel);
+    arbiter.withdraw(channel);
   }
 
   get totalBytes(): i64 {

@@ -23,7 +23,7 @@ export class Stream {
   /** The cycle of the next arrival. */
   dueAt: i64;
   private startAt: i64;
-  /** Time spent on since the start, in cycles. */
+  /** Time spent on from the start to the end of the batch, in cycles. */
   private elapsed: f64;
   private perPacket: f64;
   private perByte: f64;
@@ -40,9 +40,10 @@ export class Stream {
   private totalWeight: u32;
   /** The size for each pick of a class, if no class is a range and the weights are small. */
   private listed: Table<i32> | null;
-  /** The packets drawn ahead, the next one last: the size of each, and the time from it to the one after. */
+  /** The packets drawn ahead, the next one last: the size of each, the time to the one after, and the cycle of that. */
   private sizes: Table<i32>;
   private gaps: Table<f64>;
+  private followedAt: Table<i64>;
   private batchLeft: i32;
 
   configure(settings: Settings, random: Random): void {
@@ -50,6 +51,7 @@ export class Stream {
     this.dueAt = NEVER;
     this.sizes = Table.make<i32>(BATCH);
     this.gaps = Table.make<f64>(BATCH);
+    this.followedAt = Table.make<i64>(BATCH);
     this.arrivals = settings.int(StreamSetting.Arrivals);
     this.perPacket = settings.real(StreamSetting.PerPacket);
     this.perByte = settings.real(StreamSetting.PerByte);
@@ -89,6 +91,7 @@ export class Stream {
     this.elapsed = 0;
     this.turn = 0;
     this.dueAt = this.arrivals === Arrivals.Saturated ? NEVER : now;
+    this.timeBatch();
   }
 
   @inline nextSize(): i32 {
@@ -123,6 +126,18 @@ export class Stream {
     else if (this.arrivals === Arrivals.Paced)
       for (let i = 0; i < BATCH; i++) gaps.put(i, this.perPacket + this.perByte * f64(sizes.at(i)));
     this.batchLeft = BATCH;
+    this.timeBatch();
+  }
+
+  private timeBatch(): void {
+    if (this.arrivals === Arrivals.Saturated) return;
+    let elapsed = this.elapsed;
+    for (let i = this.batchLeft - 1; i >= 0; i--) {
+      elapsed += this.gaps.at(i);
+      const time = this.off > 0 ? elapsed + Math.floor(elapsed / this.on) * this.off : elapsed;
+      this.followedAt.put(i, this.startAt + (time < f64(NEVER) ? i64(time) : NEVER));
+    }
+    this.elapsed = elapsed;
   }
 
   @inline private drawSize(): i32 {
@@ -146,9 +161,6 @@ export class Stream {
 
   /** Sets `dueAt` for the arrival after the one whose size was taken last. */
   @inline moveOn(): void {
-    let elapsed = this.elapsed + this.gaps.at(this.batchLeft);
-    this.elapsed = elapsed;
-    if (this.off > 0) elapsed += Math.floor(elapsed / this.on) * this.off;
-    this.dueAt = this.startAt + (elapsed < f64(NEVER) ? i64(elapsed) : NEVER);
+    this.dueAt = this.followedAt.at(this.batchLeft);
   }
 }

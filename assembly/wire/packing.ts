@@ -78,6 +78,55 @@ export class Packing {
     return !v128.any_true(wrong);
   }
 
+  /**
+   * `unpack` and `matches` in one pass, which stores nothing. Returns the DIP-4 sum of the bus words, or -1 unless they
+   * hold `source` XOR a repeating key and any pad byte is zero.
+   */
+  @inline static unpackAndMatch(words: usize, source: usize, key: u32, bytes: i32): i64 {
+    const keys = i32x4.splat(key);
+    let bus = words;
+    let from = source;
+    let left = bytes;
+    let lanes = i32x4.splat(0);
+    let wrong = i32x4.splat(0);
+    if (left > GROUP_BYTES)
+      do {
+        const a = Packing.swap(v128.load(bus));
+        const b = Packing.swap(v128.load(bus, 16));
+        const c = Packing.swap(v128.load(bus, 32));
+        const d = Packing.swap(v128.load(bus, 48));
+        lanes = v128.xor(lanes, Packing.xorOf(a, b, c, d));
+        wrong = v128.or(wrong, v128.xor(v128.xor(a, v128.load(from)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(b, v128.load(from, 16)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(c, v128.load(from, 32)), keys));
+        wrong = v128.or(wrong, v128.xor(v128.xor(d, v128.load(from, 48)), keys));
+        bus += GROUP_BYTES;
+        from += GROUP_BYTES;
+        left -= GROUP_BYTES;
+      } while (left > GROUP_BYTES);
+    const mask = KEEP + GROUP_BYTES - left;
+    const keepA = v128.load(mask);
+    const keepB = v128.load(mask, 16);
+    const keepC = v128.load(mask, 32);
+    const keepD = v128.load(mask, 48);
+    const a = v128.and(Packing.swap(v128.load(bus)), keepA);
+    const b = v128.and(Packing.swap(v128.load(bus, 16)), keepB);
+    const c = v128.and(Packing.swap(v128.load(bus, 32)), keepC);
+    const d = v128.and(Packing.swap(v128.load(bus, 48)), keepD);
+    wrong = Packing.addWrong(wrong, a, v128.load(from), keys, keepA);
+    wrong = Packing.addWrong(wrong, b, v128.load(from, 16), keys, keepB);
+    wrong = Packing.addWrong(wrong, c, v128.load(from, 32), keys, keepC);
+    wrong = Packing.addWrong(wrong, d, v128.load(from, 48), keys, keepD);
+    // After an odd length the last byte in memory but one is the pad.
+    const pad = load<u8>(bus + left - 1) * (left & 1);
+    if (i32(v128.any_true(wrong)) | pad) return -1;
+    return Dip4.addData(0, v128.xor(lanes, Packing.xorOf(a, b, c, d)), (left + 1) >> 1);
+  }
+
+  @inline private static xorOf(a: v128, b: v128, c: v128, d: v128): v128 {
+    return v128.xor(v128.xor(a, b), v128.xor(c, d));
+  }
+
   @inline private static addWrong(wrong: v128, actual: v128, source: v128, keys: v128, keep: v128): v128 {
     return v128.or(wrong, v128.and(v128.xor(v128.xor(actual, source), keys), keep));
   }
@@ -127,7 +176,7 @@ export class Packing {
       v128.store(to, Packing.swap(c), 32);
       v128.store(to, Packing.swap(d), 48);
     }
-    return v128.xor(v128.xor(a, b), v128.xor(c, d));
+    return Packing.xorOf(a, b, c, d);
   }
 
   // V8 makes one instruction of this swizzle, and five of the same shuffle.

@@ -32,6 +32,11 @@ export class Dip4 {
     return Dip4.fold(sum ^ (word | 15));
   }
 
+  /** A sum after which this control word is right. */
+  @inline static sumThatFits(word: u32): u32 {
+    return word ^ 15;
+  }
+
   @inline static isRight(sum: u32, word: u32): bool {
     return Dip4.fold(sum ^ word) === 15;
   }

@@ -14,11 +14,8 @@ export const mutants = {
       'if (flags & Flag.Errors) return false;',
       'if (flags & Flag.Errors & ~Flag.PayloadDip4) return false;',
     ],
-    'start-time-unchecked': ['(packet.firstWordAt ^ piece.busAt) |', 'i64(0) |'],
-    'missing-sop-unchecked': [
-      'select(badStart, badSequel, flags & Flag.Sop)',
-      'select(badStart, u64(0), flags & Flag.Sop)',
-    ],
+    'start-time-unchecked': ['(packet.firstWordAt ^ busAt) |', 'i64(0) |'],
+    'missing-sop-unchecked': ['select(badStart, badSequel, sop)', 'select(badStart, u64(0), sop)'],
     'longer-packet-accepted': ['if (bytes > packet.size) return false;', ''],
     'shorter-packet-accepted': ['if (bytes < packet.size) return false;', ''],
     'sop-joins-open-packet': ['if (arrival.bytes > 0) this.giveUp(arrival, now);', ''],

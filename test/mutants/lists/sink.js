@@ -10,7 +10,6 @@ export const mutants = {
   'assembly/sink/short-paths.ts': {
     'burst-may-end-off-credit': ['lowBit | (words & (CREDIT_WORDS - 1))', 'lowBit'],
     'abort-taken-as-sound': ['lowBit | (words & (CREDIT_WORDS - 1))', 'words & (CREDIT_WORDS - 1)'],
-    'burst-parity-unchecked': ['if (!Dip4.isRight(sum, word)) break;', ''],
     'parity-after-idles-unchecked': ['if (!Dip4.isRight(0, word)) break;', ''],
     'eop-after-idles-unchecked': [
       '(word & (PAYLOAD_BIT | EOPS_BITS)) !== PAYLOAD_BIT',
@@ -28,11 +27,10 @@ export const mutants = {
       'controlAt - sink.lastSopAt < MIN_SOP_SPACING',
       'controlAt - sink.lastSopAt < MIN_SOP_SPACING - 1',
     ],
-    'last-sop-forgotten': ['sink.lastSopAt = select(controlAt, sink.lastSopAt, sop);', ''],
-    'one-location-too-many': ['fifo.headroom * locationBytes', '(fifo.headroom + 1) * locationBytes'],
+    'last-sop-forgotten': ['sink.lastSopAt = select(controlAt, sink.lastSopAt, word & SOP_BIT);', ''],
     'payload-dip4-flag-kept': [
-      'sink.lastControl = last.control; sink.lastControlFlag = 0;',
-      'sink.lastControl = last.control;',
+      'sink.lastControl = last; sink.lastControlFlag = 0;',
+      'sink.lastControl = last;',
     ],
     'starts-before-first-sop': [
       'sink.sync.state < SinkState.SyncData',
@@ -46,6 +44,10 @@ export const mutants = {
     'pattern-after-payload-word': ['sink.lastControl & PAYLOAD_BIT || sink.inBurst', 'sink.inBurst'],
     'pattern-parity-unchecked': ['!Dip4.isRight(sink.sum, TRAINING_CONTROL) ||', ''],
     'pattern-data-unchecked': ['!TrainingDetector.isTrainingData(run.data, TRAINING_HALF)', 'false'],
+  },
+  'assembly/sink/filler.ts': {
+    'burst-parity-unchecked': ['if (!Dip4.isRight(sum, closing)) return false;', ''],
+    'one-location-too-many': ['(fifo.headroom <<', '((fifo.headroom + 1) <<'],
   },
   'assembly/sink/sync.ts': {
     'good-bursts-keep-error-count': [

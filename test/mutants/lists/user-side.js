@@ -25,12 +25,15 @@ export const mutants = {
     'stall-ends-without-hysteresis': ['times.at(count + hysteresis)', 'times.at(count)'],
   },
   'assembly/source/framer.ts': {
-    'training-a-burst-late': ['if (startAt >= trainAt) break;', 'if (startAt > trainAt) break;'],
-    'abort-sent-as-eop': [
-      'if (flags & ~(Flag.Sop | Flag.Eop)) break;',
-      'if (flags & ~(Flag.Sop | Flag.Eop | Flag.Abort)) break;',
+    'training-a-burst-late': [
+      'else if (startAt >= this.trainer.startAt)',
+      'else if (startAt > this.trainer.startAt)',
     ],
-    'pad-bytes-not-counted': ['this.budget.add(Counter.PadBytes, padBytes);', ''],
+    'abort-sent-as-eop': [
+      'if (piece.flags & ~(Flag.Sop | Flag.Eop)) break;',
+      'if (piece.flags & ~(Flag.Sop | Flag.Eop | Flag.Abort)) break;',
+    ],
+    'pad-bytes-not-counted': ['budget.add(Counter.PadBytes, padBytes);', ''],
   },
   'assembly/receive/reader.ts': {
     'half-location-not-freed': ['locations += (beats + 1) >> 1;', 'locations += beats >> 1;'],

@@ -1,0 +1,64 @@
+// The short paths need long windows and no observer, which the random cases seldom give them for long.
+import { expect, test } from 'vitest';
+import { Pair } from '../../host/kernel/pair.js';
+import { parseScenario, resolvePair } from '../../host/scenario/index.js';
+import { PRESETS } from '../../host/scenario/presets.js';
+import { compareWithReference } from './agreement.js';
+import { compareSteppings } from './stepping.js';
+
+const SMALL_FIFO = { burstMode: 0, afThresAssert: 488, afThresNegate: 501 };
+const LOADS = {
+  'small packets': { traffic: { size: '1-70' } },
+  'Poisson arrivals': { traffic: { size: 64, load: '80%', arrivals: 'poisson' } },
+  'weights and an uneven calendar': PRESETS['oc192-mixed'],
+  'little credit': PRESETS.octeon,
+  'more channels than a word has bits': { link: { channels: 130 }, traffic: { load: '85%' } },
+  'sink ports': PRESETS['card-10x1gbe'],
+  'a finite drain': { link: { channels: 3 }, sink: { drain: '70%' } },
+  'a slow reader': { sink: { userClock: '165MHz' } },
+  'partial-burst reads': { link: { width: 128 }, sink: { readMode: 'partialBurst' } },
+  'long bursts': { source: { burstLen: 256 }, traffic: { size: '3000-9000' } },
+  'a small Source FIFO whose stalls cut bursts': {
+    source: { ...SMALL_FIFO, burstLen: 4 },
+    traffic: { size: '1-90' },
+  },
+  'a loopback': { link: { topology: 'loopback' } },
+};
+
+const configOf = (scenario) => resolvePair(parseScenario(scenario)).config;
+const caseOf = (scenario, lastWait) => ({
+  config: configOf(scenario),
+  waitForFrame: true,
+  limit: { cycles: Infinity, packets: Infinity },
+  script: [],
+  lastWait,
+});
+
+test.each(Object.entries(LOADS))('both laws hold on a busy link with %s', (_, scenario) => {
+  expect(compareWithReference(caseOf(scenario, 12_000)).differences).toEqual([]);
+  for (const steps of [[], [701, 293]])
+    expect(compareSteppings(caseOf(scenario, 50_000), { steps, observe: [] }).differences).toEqual([]);
+});
+
+// A line fault ends the window before it, so only damage in the Source's FIFO can reach a burst that is cut through.
+test.each([
+  ['two bits that cancel in DIP-4', 0x11, { packetsCorrupt: 149, packetsFlagged: 0 }],
+  ['one bit', 0x04, { packetsCorrupt: 0, packetsFlagged: 150 }],
+])('it finds %s in each byte of a burst that goes from the bus straight to the checker', (_, bits, found) => {
+  const LENGTH = 149;
+  const pair = new Pair(configOf({ link: { channels: 1, width: 128 } }));
+  pair.advanceTo(10_000, 'inFrame');
+  // The last position is that of the pad byte, which only DIP-4 covers.
+  for (let position = 0; position <= LENGTH; position++) {
+    const packet = Buffer.alloc(LENGTH, `packet ${position}.`);
+    for (let ahead = 0; ahead < 8; ahead++) pair.send(0, new Uint8Array(256));
+    pair.send(0, packet);
+    pair.advanceTo(pair.now + 600);
+    const snapshot = pair.snapshot();
+    const busWords = Buffer.concat([packet, Buffer.of(0)]).swap16();
+    snapshot.memory[Buffer.from(snapshot.memory.buffer).indexOf(busWords) + (position ^ 1)] ^= bits;
+    pair.restore(snapshot);
+    pair.advanceTo(pair.now + 2000);
+  }
+  expect(pair.channelCounters(0)).toMatchObject(found);
+});
