@@ -1,5 +1,6 @@
 export * from './base/exports';
 export * from './pair/exports';
+export * from './pair/outside-exports';
 export * from './pair/port-exports';
 export * from './phy/exports';
 export * from './pins/exports';

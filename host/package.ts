@@ -6,7 +6,11 @@ const require = createRequire(import.meta.url);
 
 export const manifest: { version: string; description: string } = require('spi42/package.json');
 
+export function packageFile(path: string): string {
+  return join(dirname(require.resolve('spi42/package.json')), path);
+}
+
 /** Threads and report pages run compiled code, even when the rest is loaded from source, as it is in tests. */
 export function builtFile(path: string): string {
-  return join(dirname(require.resolve('spi42/package.json')), 'dist', path);
+  return packageFile(join('dist', path));
 }

@@ -21,6 +21,8 @@ export class DataLines {
   /** While `tracing`, the last block as it was at the Sink's pins. */
   pins: Table<u32>;
   tracing: bool;
+  /** If set, the next words at the Sink's pins come from here and not from the Source. */
+  outside: Table<u32> | null;
   private disturbances: Disturbances;
   private sourceMask: u32;
   private sinkMask: u32;
@@ -39,7 +41,7 @@ export class DataLines {
 
   /** The first cycle from `now` on in which the Sink may see another word than the Source sent. */
   @inline cleanUntil(now: i64): i64 {
-    if (this.sourceMask !== this.sinkMask) return now;
+    if (this.sourceMask !== this.sinkMask || this.outside) return now;
     const phy = this.phy;
     return phy ? min(this.faults.nextHit, max(phy.busyFrom, now)) : this.faults.nextHit;
   }
@@ -54,6 +56,11 @@ export class DataLines {
     block.expand(this.pins);
     this.invert(this.sourceMask, cycles);
     if (clean) return;
+    const outside = changetype<usize>(this.outside);
+    if (outside) {
+      memory.copy(changetype<usize>(this.pins), outside, cycles << 2);
+      this.outside = changetype<Table<u32>>(outside + (cycles << 2));
+    }
     while (this.faults.nextHit < end) {
       const cycle = this.faults.nextHit;
       const word = this.pins.at(i32(cycle - start));

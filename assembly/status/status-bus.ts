@@ -12,6 +12,7 @@ import { spills } from '../faults/spills';
 import { VECTOR_BYTES } from '../wire/packing';
 import { Calendar } from './calendar';
 import { StatusChanges } from './changes';
+import { OutsideStatus } from './outside-status';
 import { StatusReceiver, Taken } from './receiver';
 import { SenderMode, StatusSender } from './sender';
 
@@ -46,6 +47,8 @@ export class StatusBus {
   sender: StatusSender;
   receiver: StatusReceiver;
   changes: StatusChanges;
+  /** Null unless the bus is cut. */
+  outside: OutsideStatus | null;
   faults: LineFaults;
   /** When line faults changed symbols. */
   damage: Disturbances;
@@ -147,6 +150,18 @@ export class StatusBus {
     return this.ring.at(this.indexOf(edge - 1));
   }
 
+  /** Parts the sender from the receiver, which from now on hears `outside`. A bus that is cut never sleeps. */
+  cut(): void {
+    this.outside = OutsideStatus.create(this.faults, this.damage, this.clockShift);
+    this.steadyFrom = NEVER;
+  }
+
+  /** On a bus that is cut: what the sender puts on the lines at this edge, if its inputs stay as they are. */
+  symbolAt(edge: i64): u32 {
+    this.make(edge + 1 - SENDER_DELAY_CLOCKS);
+    return this.ring.at(this.indexOf(edge));
+  }
+
   /** Does what sleep has put off, up to `now`. */
   catchUp(now: i64): void {
     const edge = this.edgeAt(now);
@@ -177,6 +192,12 @@ export class StatusBus {
   }
 
   private pump(end: i64): void {
+    const outside = this.outside;
+    if (outside) {
+      if (this.frameChangeAt === NEVER)
+        this.frameChangeAt = outside.deliver(this.receiver, this.changes, this.heardFrom, end);
+      return;
+    }
     const delay = this.receiver.delayClocks;
     while (this.taken < end && this.frameChangeAt === NEVER) {
       const batchEnd = min(end, this.taken + BATCH_SYMBOLS);

@@ -2,8 +2,10 @@
 import { Command, CommanderError } from 'commander';
 import { manifest } from '../package.js';
 import { registerCalendar } from './commands/calendar.js';
+import { registerCosim } from './commands/cosim.js';
 import { registerDecode } from './commands/decode.js';
 import { registerDesign } from './commands/design.js';
+import { registerHdl } from './commands/hdl.js';
 import { registerInit } from './commands/init.js';
 import { registerPresets } from './commands/presets.js';
 import { registerRun } from './commands/run.js';
@@ -24,6 +26,8 @@ const program = new Command('spi42')
 
 registerRun(program);
 registerDecode(program);
+registerCosim(program);
+registerHdl(program);
 registerServe(program);
 registerSoak(program);
 registerSweep(program);

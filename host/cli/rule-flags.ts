@@ -1,7 +1,10 @@
-// The flags of the rule checker, which `decode` and `cosim` share.
-import { type Command, Option } from 'commander';
+// The flags that `decode` and `cosim` share.
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import type { Rotation } from '../decode/rule-checker.js';
 import { InputError } from '../errors.js';
-import type { Rotation } from '../kernel/rules.js';
+import { wholeNumber } from './scenario-flags.js';
+
+const MAX_LINK_TYPE = 65535;
 
 export interface RuleFlags {
   allowance?: string;
@@ -19,6 +22,11 @@ export function addRuleFlags(command: Command): Command {
         .choices(['right', 'left'])
         .default('right'),
     );
+}
+
+export function linkTypeNumber(text: string): number {
+  if (wholeNumber(text) > MAX_LINK_TYPE) throw new InvalidArgumentError(`Allowed: 0 to ${MAX_LINK_TYPE}.`);
+  return Number(text);
 }
 
 /** A flag's time in bus cycles. A bare number counts cycles. */

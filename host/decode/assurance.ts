@@ -1,7 +1,8 @@
 // What a pass is worth: which rules could be checked, and which situations were reached.
-import type { Coverage, RuleLimits, RuleReadings } from '../kernel/rules.js';
+
 import { counted, formatCount } from '../text/format.js';
 import type { Assurance, RuleKind } from './events.js';
+import type { Coverage, RuleLimits, RuleReadings } from './rule-checker.js';
 
 export interface Observation {
   limits: RuleLimits | undefined;

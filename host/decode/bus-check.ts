@@ -4,10 +4,10 @@ import type { TraceBlock } from '../formats/trace/index.js';
 import { BusDecoder } from '../kernel/decoder.js';
 import { flagNames } from '../kernel/flags.js';
 import type { LinkEvent, PacketView, Violation } from '../kernel/readings.js';
-import { LineCode, type Rotation, RuleChecker, type RuleLimits } from '../kernel/rules.js';
 import { assuranceOf } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, PacketEvent } from './events.js';
-import { messageOf, ruleEvent, wordText } from './findings.js';
+import { isOnStatusBus, messageOf, ruleEvent, wordText } from './findings.js';
+import { LineCode, type Rotation, RuleChecker, type RuleLimits } from './rule-checker.js';
 import { StatusCheck } from './status-check.js';
 
 export interface CheckOptions {
@@ -120,9 +120,7 @@ export class BusCheck {
     const found = this.#found.sort(([a], [b]) => a - b);
     this.#found = found.filter(([knownAt]) => knownAt >= before);
     return found.slice(0, found.length - this.#found.length).map(([knownAt, event]) => {
-      const isOnStatusBus =
-        event.type === 'status' || ('kind' in event && ['unknownStatus', 'frameLength'].includes(event.kind));
-      if (!event.message || isOnStatusBus) return event;
+      if (!event.message || isOnStatusBus(event)) return event;
       const at = Math.min(knownAt - this.#counts.cycles, -1) + this.#recent.length;
       const from = Math.max(at - WORDS_BEFORE, 0);
       const words = Array.from(this.#recent.subarray(from, at + WORDS_AFTER + 1), wordText);

@@ -1,11 +1,11 @@
 // Decoded events, for people.
 import type { Trace } from '../formats/trace/index.js';
-import type { Rotation } from '../kernel/rules.js';
 import { wrapped } from '../report/summary.js';
 import { counted, formatNs } from '../text/format.js';
 import { assuranceRows, coverageTable } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, Evidence, PacketEvent } from './events.js';
 import { oppositeRotation } from './findings.js';
+import type { Rotation } from './rule-checker.js';
 
 const SHOWN_BYTES = 16;
 const TEXT_COLUMN = 23;

@@ -1,6 +1,6 @@
 // What `decode` finds. These objects are the lines of `--jsonl`.
 import type { PacketFlag, Violation } from '../kernel/readings.js';
-import type { Coverage } from '../kernel/rules.js';
+import type { Coverage } from './rule-checker.js';
 
 export const RULE_KINDS = [
   ...(['training', 'pad', 'burstLength', 'channel', 'trainingInterval', 'trainingRepeats'] as const),
@@ -61,7 +61,7 @@ export interface RuleEvent extends Evidence {
 
 export type DecodeEvent = PacketEvent | ViolationEvent | StatusEvent | SignalEvent | RuleEvent;
 
-/** An event that is a finding, in the one shape that results list. A packet's `kind` is its first flag. */
+/** An event that is a finding, in the one shape that results list. A packet's `kind` is one of its flags. */
 export interface Finding extends Evidence {
   type: string;
   kind: string;

@@ -2,9 +2,9 @@
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import { Breach } from '../../assembly/abi/rules.js';
 import type { PacketFlag } from '../kernel/readings.js';
-import type { BreachReport, Rotation, RuleLimits } from '../kernel/rules.js';
 import { counted, formatCount } from '../text/format.js';
 import type { DecodeEvent, Finding, PacketEvent, RuleEvent, RuleKind } from './events.js';
+import type { BreachReport, Rotation, RuleLimits } from './rule-checker.js';
 
 const MEANINGS: Record<Exclude<DecodeEvent, PacketEvent | RuleEvent>['kind'] | PacketFlag, string> = {
   sopSpacing: 'an SOP comes under 8 cycles after the one before',
@@ -27,6 +27,17 @@ const MEANINGS: Record<Exclude<DecodeEvent, PacketEvent | RuleEvent>['kind'] | P
   noSop: 'the packet has no SOP',
   underrun: 'the sink port ran dry inside the packet',
 };
+
+/** A packet with several flags is named after the one that best explains the others. */
+const CAUSES_FIRST: PacketFlag[] = [
+  'dip4Err',
+  'payloadDip4',
+  'payloadErr',
+  'incomplete',
+  'noSop',
+  'burstErr',
+  'abort',
+];
 
 const PATTERN = 'a pattern is 10 control words 0FFF and then 10 data words F000';
 const hex = (value: number, digits: number): string => value.toString(16).toUpperCase().padStart(digits, '0');
@@ -106,9 +117,18 @@ export function messageOf(event: DecodeEvent): string {
     : MEANINGS[event.kind];
 }
 
+export function isOnStatusBus(event: DecodeEvent): boolean {
+  return (
+    event.type === 'status' || ('kind' in event && ['unknownStatus', 'frameLength'].includes(event.kind))
+  );
+}
+
 export function findingOf(event: DecodeEvent, timeNs: number): Finding {
   const { type, cycle, words, wordAt } = event;
-  const kind = event.type === 'packet' ? (event.flags[0] as string) : event.kind;
+  const kind =
+    event.type === 'packet'
+      ? (CAUSES_FIRST.find((flag) => event.flags.includes(flag)) as string)
+      : event.kind;
   const channel = 'channel' in event ? event.channel : undefined;
   return { type, kind, cycle, timeNs, channel, message: messageOf(event), words, wordAt };
 }

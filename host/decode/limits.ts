@@ -7,7 +7,7 @@ import {
   SOURCE_DELAY_CYCLES,
 } from '../../assembly/abi/limits.js';
 import type { LinkConfig } from '../kernel/config.js';
-import type { RuleLimits } from '../kernel/rules.js';
+import type { RuleLimits } from './rule-checker.js';
 
 /** A credit's words and a control word. */
 const MOST_CYCLES_PER_CREDIT = CREDIT_WORDS + 1;

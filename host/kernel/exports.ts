@@ -42,6 +42,13 @@ interface PairExports {
   latencyBinStart(bin: number): number;
 }
 
+interface OutsideExports {
+  outsideCutStatus(pair: number): void;
+  outsideAddStatus(pair: number, symbol: number, cycle: number): void;
+  outsideMakeStatus(pair: number, edge: number): number;
+  outsideSetWords(pair: number, words: number): void;
+}
+
 interface PortExports {
   pairAddPort(pair: number, settings: number): void;
   portCounter(pair: number, side: number, channel: number, counter: number): number;
@@ -114,6 +121,7 @@ export interface KernelExports
     PinExports,
     PhyExports,
     TestBenchExports,
+    OutsideExports,
     PortExports,
     PairExports,
     RuleExports {}

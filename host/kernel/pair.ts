@@ -10,6 +10,7 @@ import { FaultTimeline, type TimelineState } from './fault-timeline.js';
 import { firstHarm, type Place } from './harm.js';
 import { Kernel } from './loader.js';
 import { namesOf } from './names.js';
+import { Outside } from './outside.js';
 import { eachPacket, takePackets } from './packets.js';
 import { Phy } from './phy.js';
 import { Ports } from './ports.js';
@@ -123,6 +124,11 @@ export class Pair {
       this.#reportLines(start);
       if (this.#now < cycle) this.#reportPackets();
     }
+  }
+
+  /** Call before the first cycle. */
+  cutOpen(): Outside {
+    return new Outside(this.#kernel, this.#pair);
   }
 
   /** Starts the streams. Either limit may be Infinity. */

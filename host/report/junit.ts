@@ -3,7 +3,7 @@ import type { SoakResult } from '../results/soak-result.js';
 import { formatSoakLines, replayLines } from './soak-lines.js';
 import { describeFailure, formatSummary } from './summary.js';
 
-interface TestCase {
+export interface TestCase {
   name: string;
   problem?: { element: 'failure' | 'error'; type: string; lines: string[] };
 }
@@ -37,30 +37,37 @@ function caseXml({ name, problem }: TestCase, suite: string, seconds: string): s
   return `${opening}>\n      <${element} ${attributes}>${escapeXml(lines.join('\n'))}</${element}>\n    </testcase>`;
 }
 
-export function formatJunit(result: SoakResult): string {
-  const cases: TestCase[] = [
-    linkCase(result),
-    ...result.expectations.map(
-      ({ key, limit, actual, met }): TestCase => ({
-        name: `${key} ${limit}`,
-        problem: met
-          ? undefined
-          : { element: 'failure', type: 'expectation', lines: [`the soak gave ${actual}`] },
-      }),
-    ),
-  ];
+export function expectationCases(
+  { expectations }: Pick<SoakResult, 'expectations'>,
+  noun: string,
+): TestCase[] {
+  return expectations.map(({ key, limit, actual, met }) => ({
+    name: `${key} ${limit}`,
+    problem: met
+      ? undefined
+      : { element: 'failure', type: 'expectation', lines: [`the ${noun} gave ${actual}`] },
+  }));
+}
+
+export function formatSuite(name: string, cases: TestCase[], wallSeconds: number, output: string): string {
   const count = (element: string): number =>
     cases.filter(({ problem }) => problem?.element === element).length;
-  const suite = escapeXml(result.scenario.name ?? 'spi42 soak');
-  const seconds = result.speed.wallSeconds.toFixed(3);
+  const suite = escapeXml(name);
+  const seconds = wallSeconds.toFixed(3);
   const totals = `tests="${cases.length}" failures="${count('failure')}" errors="${count('error')}" time="${seconds}"`;
   return [
     '<?xml version="1.0" encoding="UTF-8"?>',
     `<testsuites ${totals}>`,
     `  <testsuite name="${suite}" ${totals}>`,
     ...cases.map((each, at) => caseXml(each, suite, at === 0 ? seconds : '0')),
-    `    <system-out>${escapeXml(formatSummary(result) + formatSoakLines(result))}</system-out>`,
+    `    <system-out>${escapeXml(output)}</system-out>`,
     '  </testsuite>',
     '</testsuites>\n',
   ].join('\n');
+}
+
+export function formatJunit(result: SoakResult): string {
+  const cases = [linkCase(result), ...expectationCases(result, 'soak')];
+  const output = formatSummary(result) + formatSoakLines(result);
+  return formatSuite(result.scenario.name ?? 'spi42 soak', cases, result.speed.wallSeconds, output);
 }

@@ -10,7 +10,10 @@ export const missesOf = ({ overruns, underruns }: PortResult): number => overrun
 const percent = (share: number): string => `${(100 * share).toFixed(1)}%`;
 
 /** One side's ports in a line; empty if it has none. A result of an earlier release has no `ports`. */
-export function describePorts({ ports: all = [] }: RunResult, side: PortResult['side']): string {
+export function describePorts(
+  { ports: all = [] }: Pick<RunResult, 'ports'>,
+  side: PortResult['side'],
+): string {
   const ports = all.filter((port) => port.side === side);
   if (ports.length === 0) return '';
   const shares = ports.map(({ utilisation }) => utilisation);

@@ -21,7 +21,7 @@ export interface SummaryOptions {
   perChannel?: boolean;
 }
 
-type Row = [label: string, text: string];
+export type Row = [label: string, text: string];
 
 const LABEL_WIDTH = 12;
 const LINE_WIDTH = 100;
@@ -46,7 +46,11 @@ export function describeLink({ scenario, totals, rates, channels }: RunResult): 
   return parts.join(', ');
 }
 
-function trafficRows({ totals, rates, latency, fairness, channels }: RunResult): Row[] {
+export function deliveryRows({
+  totals,
+  rates,
+  latency,
+}: Pick<RunResult, 'totals' | 'rates' | 'latency'>): Row[] {
   const requested =
     rates.requestedGbps === null ? 'saturated' : `requested ${formatGbps(rates.requestedGbps)}`;
   const outcomes = (['Sent', 'Delivered', 'Flagged', 'Corrupt', 'Lost'] as const).map(
@@ -75,8 +79,22 @@ function trafficRows({ totals, rates, latency, fairness, channels }: RunResult):
         .map(([name, ns]) => `${name} ${formatNs(ns)}`)
         .join(', '),
     ],
+  ];
+}
+
+function trafficRows(result: RunResult): Row[] {
+  const { fairness, channels } = result;
+  return [
+    ...deliveryRows(result),
     ['Fairness', fairness === null || channels.length === 1 ? '' : `${fairness.toFixed(3)} (Jain's index)`],
   ];
+}
+
+export function expectationRows({ expectations }: Pick<RunResult, 'expectations'>): Row[] {
+  return expectations.map(({ key, limit, actual, met }) => [
+    'Expected',
+    `${key} ${limit}: ${met ? 'met' : 'missed'}, with ${actual}`,
+  ]);
 }
 
 function budgetText(budget: CycleBudget): string {
@@ -185,12 +203,7 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Bus cycles', budgetText(result.budget)],
     ['Bottleneck', result.bottleneck.sentence],
     ...errorRows(result),
-    ...result.expectations.map(
-      ({ key, limit, actual, met }): Row => [
-        'Expected',
-        `${key} ${limit}: ${met ? 'met' : 'missed'}, with ${actual}`,
-      ],
-    ),
+    ...expectationRows(result),
     ['Speed', describeSpeed(result.speed)],
     ['Digest', result.digest],
   ];

@@ -18,6 +18,10 @@ const IS_CAVEAT = {
   lateFault: true,
   noControlRun: true,
   shortEpoch: true,
+  uncompared: true,
+  endedEarly: true,
+  excused: true,
+  unused: true,
 } as const;
 
 export interface Warning {

@@ -1,5 +1,6 @@
 // Numbers for people. Locale functions are avoided: loading their data slows every start.
 
+const LISTED = 4;
 const TIME_UNITS = [
   [3600e9, 'h'],
   [60e9, 'min'],
@@ -19,6 +20,12 @@ export function formatCount(count: number): string {
 /** `1 pair`, `4 pairs`. */
 export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
+/** `channel 3`, `channels 0, 1, 2, 3 and 12 more`. */
+export function formatList(numbers: readonly number[], noun: string): string {
+  const more = numbers.length > LISTED ? ` and ${numbers.length - LISTED} more` : '';
+  return `${noun}${numbers.length === 1 ? '' : 's'} ${numbers.slice(0, LISTED).join(', ')}${more}`;
 }
 
 export function formatPercent(share: number): string {

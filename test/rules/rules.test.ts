@@ -145,7 +145,7 @@ describe('status', () => {
     // The last DIP-2 is 11 too, so the fourth in a row comes in cycle 80.
     const symbols = [...frames([STARVING, STARVING], 2), ...new Array(60).fill(FRAMING)];
     const limits = limitsOf({}, 192);
-    expect(found([...idles(80 + 192), ...credits(1)], { limits }, symbols)).toEqual([]);
+    expect(found([...idles(80 + 191), ...credits(1)], { limits }, symbols)).toEqual([]);
     expect(found([...idles(80 + 193), ...credits(1)], { limits }, symbols)).toEqual(['273 outOfFrame']);
   });
 

@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { InputError } from '../../errors.js';
 import type { Radix, SignalNames, TraceOptions } from '../../formats/trace/types.js';
 import { ExitCode, interruptible, warn } from '../exit.js';
-import { addRuleFlags, allowanceOf, type RuleFlags } from '../rule-flags.js';
+import { addRuleFlags, allowanceOf, linkTypeNumber, type RuleFlags } from '../rule-flags.js';
 import { collect, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
 import { outputLost } from '../standard-streams.js';
 
@@ -21,7 +21,6 @@ interface DecodeFlags extends SignalNames, RuleFlags, Pick<TraceOptions, 'format
 }
 
 const MAX_STATUSES = 512 * 256;
-const MAX_LINK_TYPE = 65535;
 
 function requireRange(flag: string, value: number | undefined, least: number, most: number): void {
   if (value === undefined || (value >= least && value <= most)) return;
@@ -31,7 +30,6 @@ function requireRange(flag: string, value: number | undefined, least: number, mo
 async function decode(path: string, flags: DecodeFlags): Promise<void> {
   const { format, edges, firstWord, data, control, clock, status, statusClock } = flags;
   requireRange('--statuses', flags.statuses, 1, MAX_STATUSES);
-  requireRange('--link-type', flags.linkType, 0, MAX_LINK_TYPE);
   const hasScenario = (flags.scenario ?? flags.set) !== undefined;
   if (flags.allowance !== undefined && !hasScenario) throw new InputError('--allowance needs --scenario');
   const files = { inputs: { 'the trace': path }, outputs: { '--out-pcap': flags.outPcap } };
@@ -79,7 +77,7 @@ export function registerDecode(program: Command): void {
     .option('--open-ended', 'a packet that the end of the trace cuts off is no finding')
     .option('--statuses <n>', 'statuses in a frame: calendar length times M (default: measured)', wholeNumber)
     .option('--out-pcap <file>', 'write the packets; pcapng if the name ends so')
-    .option('--link-type <n>', 'of that capture; 1 is Ethernet (default: plain bytes)', wholeNumber)
+    .option('--link-type <n>', 'of that capture; 1 is Ethernet (default: plain bytes)', linkTypeNumber)
     .option('--rate <rate>', 'bit rate of a pin, for its times if the trace has none (default: 700Mbps)')
     .optionsGroup('Waveforms:')
     .option('--data <signal>', 'the 16 data lines (default: found by name)')

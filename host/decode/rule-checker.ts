@@ -1,10 +1,10 @@
 import { REPORTED_BLOCK_CYCLES } from '../../assembly/abi/limits.js';
 import { type Breach, BreachField, RuleReading, RuleSetting, Situation } from '../../assembly/abi/rules.js';
-import type { SourceConfig } from './config.js';
-import { encode, encodeSource } from './encode.js';
-import { Kernel } from './loader.js';
-import { namesOf } from './names.js';
-import type { Named } from './readings.js';
+import type { SourceConfig } from '../kernel/config.js';
+import { encode, encodeSource } from '../kernel/encode.js';
+import { Kernel } from '../kernel/loader.js';
+import { namesOf } from '../kernel/names.js';
+import type { Named } from '../kernel/readings.js';
 
 /** `assembly/abi/rules.ts` gives each limit's meaning. The calendar is that of `core`. */
 export type RuleLimits = Named<typeof RuleSetting> & { core: SourceConfig };
