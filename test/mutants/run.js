@@ -92,7 +92,7 @@ const copy = copyProject();
 const test = testerOf(copy);
 const clean = await test({ tests: [...new Set(mutants.flatMap(({ tests }) => tests))], limits: {} });
 if (clean.error ?? clean.noticedBy)
-  fail([`Without any mutant, this fails: ${clean.error ?? clean.noticedBy}`]);
+  fail([`Without any mutant, this fails: ${clean.error ?? clean.noticedBy}`, clean.reason]);
 const limits = Object.fromEntries(
   Object.entries(clean.secondsOf).map(([file, seconds]) => [file, HANG_FACTOR * seconds + HANG_SECONDS]),
 );

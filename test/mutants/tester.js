@@ -47,7 +47,13 @@ const reporter = {
   },
   onTestModuleEnd(module) {
     progress.secondsOf[nameOf(module)] = cpuSeconds() - progress.startedAt;
-    if (module.state() === 'failed') progress.noticedBy ??= nameOf(module);
+    if (module.state() !== 'failed' || progress.noticedBy) return;
+    const [failed] = module.children.allTests('failed');
+    const [error] = failed?.result().errors ?? module.errors();
+    Object.assign(progress, {
+      noticedBy: nameOf(module),
+      reason: `${failed?.fullName ?? ''}: ${error?.message}`,
+    });
   },
 };
 
@@ -91,6 +97,7 @@ async function answer({ file, tests }) {
   process.exitCode = 0;
   return {
     secondsOf: progress.secondsOf,
+    reason: progress.reason ?? unhandledErrors[0]?.message,
     noticedBy: progress.noticedBy ?? (unhandledErrors[0] && progress.file),
   };
 }
