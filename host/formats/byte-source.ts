@@ -2,14 +2,15 @@
 
 import { readSync } from 'node:fs';
 import { type FileHandle, open } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import { InputError } from '../errors.js';
 import { fileError } from './file-errors.js';
 import { gunzip, isGzip } from './gunzip.js';
 
 /** Small enough to be still in the processor's cache when it is parsed. */
 const CHUNK_BYTES = 2 ** 18;
-/** A regular file is read on this thread, which is faster. Every so many reads wait, and so let signals in. */
-const READS_A_WAIT = 32;
+/** A regular file is read on this thread, which is faster. After this many reads, signals get their turn. */
+const READS_A_TURN = 32;
 const MAGIC_BYTES = 4;
 /** Packers that are recognised only to be refused by name, keyed by their first bytes. */
 const OTHER_PACKERS = {
@@ -32,6 +33,8 @@ export function inputName(path: string): string {
 export interface ByteOptions {
   /** Called with the bytes taken from the file so far, before any gzip expansion. */
   onProgress?: (bytesRead: number) => void;
+  /** May give the place for the next chunk, which saves the caller a copy. A chunk can still come from elsewhere. */
+  into?: () => Uint8Array | undefined;
 }
 
 /**
@@ -40,12 +43,15 @@ export interface ByteOptions {
  */
 export async function* readBytes(path: string, options: ByteOptions = {}): AsyncGenerator<Uint8Array> {
   const name = inputName(path);
-  const [head, chunks] = await peekBytes(storedChunks(path, options), MAGIC_BYTES);
+  let isPlain = false;
+  const into = (): Uint8Array | undefined => (isPlain ? options.into?.() : undefined);
+  const [head, chunks] = await peekBytes(storedChunks(path, { ...options, into }), MAGIC_BYTES);
   try {
     const magic = Buffer.from(head.subarray(0, MAGIC_BYTES)).toString('hex');
     const packer = Object.entries(OTHER_PACKERS).find(([, start]) => start === magic)?.[0];
     if (packer) throw new InputError(`${name}: packed with ${packer}; unpack it first, or use gzip`);
-    yield* isGzip(head) ? gunzip(chunks, name) : chunks;
+    isPlain = !isGzip(head);
+    yield* isPlain ? chunks : gunzip(chunks, name);
   } finally {
     await chunks.return?.();
   }
@@ -75,8 +81,8 @@ export function prepend<T>(items: T[], rest: AsyncIterator<T>): AsyncIterableIte
   return iterator;
 }
 
-async function* storedChunks(path: string, { onProgress }: ByteOptions): AsyncGenerator<Uint8Array> {
-  const chunks: AsyncIterable<Uint8Array> = isStandardInput(path) ? process.stdin : fileChunks(path);
+async function* storedChunks(path: string, { onProgress, into }: ByteOptions): AsyncGenerator<Uint8Array> {
+  const chunks: AsyncIterable<Uint8Array> = isStandardInput(path) ? process.stdin : fileChunks(path, into);
   let total = 0;
   try {
     for await (const chunk of chunks) {
@@ -89,16 +95,17 @@ async function* storedChunks(path: string, { onProgress }: ByteOptions): AsyncGe
   }
 }
 
-async function* fileChunks(path: string): AsyncGenerator<Uint8Array> {
+async function* fileChunks(path: string, into: ByteOptions['into']): AsyncGenerator<Uint8Array> {
   const file: FileHandle = await open(path, 'r');
   try {
-    const buffer = Buffer.allocUnsafe(CHUNK_BYTES);
+    const own = Buffer.allocUnsafe(CHUNK_BYTES);
     const isRegular = (await file.stat()).isFile();
     for (let reads = 1; ; reads++) {
-      const bytesRead =
-        isRegular && reads % READS_A_WAIT !== 0
-          ? readSync(file.fd, buffer)
-          : (await file.read(buffer, 0, buffer.length, null)).bytesRead;
+      const buffer = into?.()?.subarray(0, CHUNK_BYTES) ?? own;
+      if (reads % READS_A_TURN === 0) await setImmediate();
+      const bytesRead = isRegular
+        ? readSync(file.fd, buffer)
+        : (await file.read(buffer, 0, buffer.length, null)).bytesRead;
       if (bytesRead === 0) return;
       yield buffer.subarray(0, bytesRead);
     }

@@ -1,4 +1,5 @@
 // A packet's tag carries what its capture knows of it across the link, as one whole number below 2^53.
+import type { CaptureBatch } from '../formats/capture/batch.js';
 import { FCS_UNKNOWN } from '../formats/capture/layout.js';
 import type { CapturedPacket } from '../formats/capture/writer.js';
 
@@ -8,8 +9,10 @@ const LINK_TYPE_BITS = 16;
 export type TaggedFacts = Pick<CapturedPacket, 'linkType' | 'fcsLength' | 'originalLength'>;
 
 /** It is never 0, as the length is not. */
-export function packetTag(linkType: number, fcsLength: number, originalLength: number): number {
-  return (((fcsLength - FCS_UNKNOWN) << LINK_TYPE_BITS) | linkType) * LENGTH_SPAN + originalLength;
+export function packetTag({ linkTypes, fcsLengths, originalLengths }: CaptureBatch, index: number): number {
+  const link =
+    (((fcsLengths[index] as number) - FCS_UNKNOWN) << LINK_TYPE_BITS) | (linkTypes[index] as number);
+  return link * LENGTH_SPAN + (originalLengths[index] as number);
 }
 
 export function readTag(tag: number): TaggedFacts {

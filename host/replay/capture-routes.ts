@@ -6,19 +6,32 @@ import { vlanId } from '../formats/capture/link-layers.js';
 
 export type ChannelRule = 'flow' | 'vlan' | 'interface' | 'turn';
 
-/** `position` counts the packets before this one, through all loops. */
-export type PacketKey = (batch: CaptureBatch, index: number, position: number) => number;
+/** Sets the keys of a batch's packets from `first` up to `end`. `position` counts those before, through all loops. */
+export type KeyMaker = (
+  batch: CaptureBatch,
+  first: number,
+  end: number,
+  position: number,
+  keys: Float64Array,
+) => void;
 
-const KEYS: Record<ChannelRule, PacketKey> = {
-  flow: ({ linkTypes, memory, offsets, lengths }, i) =>
-    flowHash(linkTypes[i] as number, memory, offsets[i], lengths[i]),
-  vlan: ({ linkTypes, memory, offsets, lengths }, i) =>
-    vlanId(linkTypes[i] as number, memory, offsets[i], lengths[i]) ?? 0,
-  interface: ({ interfaces }, i) => interfaces[i] as number,
-  turn: (_batch, _index, position) => position,
+const KEYS: Record<ChannelRule, KeyMaker> = {
+  flow: ({ linkTypes, memory, offsets, lengths }, first, end, _position, keys) => {
+    for (let i = first; i < end; i++)
+      keys[i] = flowHash(linkTypes[i] as number, memory, offsets[i], lengths[i]);
+  },
+  vlan: ({ linkTypes, memory, offsets, lengths }, first, end, _position, keys) => {
+    for (let i = first; i < end; i++)
+      keys[i] = vlanId(linkTypes[i] as number, memory, offsets[i], lengths[i]) ?? 0;
+  },
+  interface: ({ interfaces }, first, end, _position, keys) =>
+    keys.set(interfaces.subarray(first, end), first),
+  turn: (_batch, first, end, position, keys) => {
+    for (let i = first; i < end; i++) keys[i] = position + i - first;
+  },
 };
 
-export function packetKey(rule: string = 'flow'): PacketKey {
+export function keyMaker(rule: string = 'flow'): KeyMaker {
   const name = rule.trim().toLowerCase();
   if (Object.hasOwn(KEYS, name)) return KEYS[name as ChannelRule];
   const allowed = Object.keys(KEYS).join(', ');

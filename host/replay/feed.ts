@@ -56,6 +56,8 @@ export class Feed {
   private readonly limit: { cycles: number; packets: number };
   private readonly pace = { perPacket: 0, perByte: 0 };
   private readonly isRecorded: boolean;
+  /** V8 allocates for each tag that it passes to the kernel, so none is passed unless it will be read. */
+  private readonly hasTags: boolean;
   private readonly isTimed: boolean;
   private readonly retryCycles: number;
   private packets = 0;
@@ -71,6 +73,7 @@ export class Feed {
     this.limit = trafficLimit(scenario);
     if (scenario.duration === undefined) this.limit.cycles = Infinity;
     if (timing === 'load') this.pace = paceOf(scenario, pair);
+    this.hasTags = options.observers?.onPacket !== undefined;
     this.isRecorded = timing === 'recorded';
     this.isTimed = this.isRecorded || this.pace.perPacket + this.pace.perByte > 0;
     this.retryCycles = Math.min(
@@ -123,7 +126,7 @@ export class Feed {
   /** Sends the packets that are due now. If one finds no room, it lets time pass. */
   private sendDue(parcel: Parcel, first: number): number {
     const { run, record, pace, limit } = this;
-    const { bytes, offsets, lengths, missing, channels, tags, next } = parcel;
+    const { bytes, offsets, lengths, originalLengths, channels, tags, next } = parcel;
     const now = run.elapsedCycles;
     let index = first;
     for (; index !== NO_PACKET && this.packets < limit.packets; index = next[index] as number) {
@@ -136,7 +139,7 @@ export class Feed {
           bytes,
           offsets[index] as number,
           length,
-          tags[index] as number,
+          this.hasTags ? (tags[index] as number) : 0,
         )
       ) {
         this.pass(this.retryCycles);
@@ -145,8 +148,8 @@ export class Feed {
       this.packets++;
       this.lastSentAt = now;
       record.lastPosition = parcel.position + index;
-      if (missing[index] !== 0) {
-        record.missingBytes += missing[index] as number;
+      if (originalLengths[index] !== length) {
+        record.missingBytes += (originalLengths[index] as number) - length;
         if (record.lastPosition < parcel.repeatsFrom) record.partialPackets++;
       }
       if (!this.isTimed) continue;

@@ -6,7 +6,9 @@ export const NO_PACKET = -1;
 
 /** A parcel for this thread should stay in the cache. One for other threads must be worth waking them. */
 const BYTES = { own: MAX_PACKET_BYTES + 4096, shared: 2 ** 21 };
-const LEAST_MEAN_BYTES = 64;
+const LEAST_MEAN_BYTES = 32;
+/** Smaller batches are gathered in a parcel, since each one sent has a cost. */
+const LEAST_BORROWED_PACKETS = 64;
 /** Copies to and from shared memory are eight times as fast between addresses that agree in these bits. */
 const WORD_MASK = 7;
 
@@ -18,12 +20,15 @@ export interface Parcel {
   /** The packets from this position on are those of later loops. */
   repeatsFrom: number;
   usedBytes: number;
-  readonly bytes: Uint8Array;
+  /** Where the packets are: in its own `memory`, or in that of a batch which it has borrowed. */
+  bytes: Uint8Array;
+  readonly memory: Uint8Array;
   readonly offsets: Uint32Array;
   readonly lengths: Uint32Array;
-  /** Bytes that the packet had on the wire, and that are not sent. */
-  readonly missing: Uint32Array;
+  /** The bytes that the packet had on the wire. */
+  readonly originalLengths: Uint32Array;
   readonly channels: Uint8Array;
+  /** Filled only for a run that writes a capture. */
   readonly tags: Float64Array;
   /** Bus cycles since link-up, if the replay keeps the recorded times. */
   readonly dueAt: Float64Array;
@@ -37,15 +42,17 @@ export function createParcel(pairs: number, isShared: boolean): Parcel {
     isShared ? new SharedArrayBuffer(bytes) : new ArrayBuffer(bytes);
   const bytes = isShared ? BYTES.shared : BYTES.own;
   const packets = bytes / LEAST_MEAN_BYTES;
+  const own = new Uint8Array(memory(bytes));
   return {
     count: 0,
     position: 0,
     repeatsFrom: Infinity,
     usedBytes: 0,
-    bytes: new Uint8Array(memory(bytes)),
+    bytes: own,
+    memory: own,
     offsets: new Uint32Array(memory(4 * packets)),
     lengths: new Uint32Array(memory(4 * packets)),
-    missing: new Uint32Array(memory(4 * packets)),
+    originalLengths: new Uint32Array(memory(4 * packets)),
     channels: new Uint8Array(memory(packets)),
     tags: new Float64Array(memory(8 * packets)),
     dueAt: new Float64Array(memory(8 * packets)),
@@ -54,12 +61,27 @@ export function createParcel(pairs: number, isShared: boolean): Parcel {
   };
 }
 
+/** Lets an empty parcel for this thread use a large batch where it lies. It must be sent before the next is read. */
+export function borrowPackets(parcel: Parcel, batch: CaptureBatch): void {
+  parcel.bytes = batch.memory;
+  for (const column of ['offsets', 'lengths', 'originalLengths'] as const)
+    parcel[column].set(batch[column].subarray(0, batch.count));
+}
+
+export function isWorthBorrowing(parcel: Parcel, { count }: CaptureBatch): boolean {
+  return (
+    parcel.memory.buffer instanceof ArrayBuffer &&
+    count >= LEAST_BORROWED_PACKETS &&
+    count <= parcel.offsets.length
+  );
+}
+
 /**
  * Copies a stretch of the batch, from packet `first`, behind the parcel's packets, and returns the index after it.
  * With `isPadded`, zeros stand in for the bytes that were not captured. The caller counts the packets in.
  */
 export function copyPackets(parcel: Parcel, batch: CaptureBatch, first: number, isPadded: boolean): number {
-  const { bytes, offsets, lengths, missing } = parcel;
+  const { bytes, offsets, lengths, originalLengths } = parcel;
   const from = (batch.offsets[first] as number) & ~WORD_MASK;
   const shift = parcel.usedBytes - from;
   const last = Math.min(batch.count, first + offsets.length - parcel.count);
@@ -74,7 +96,7 @@ export function copyPackets(parcel: Parcel, batch: CaptureBatch, first: number, 
     if (offset + shift + length > bytes.length || length > MAX_PACKET_BYTES) break;
     offsets[at] = offset + shift;
     lengths[at] = length;
-    missing[at] = original - length;
+    originalLengths[at] = original;
     end = offset + captured;
     padding = length - captured;
   }

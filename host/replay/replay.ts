@@ -68,7 +68,7 @@ async function runPairs(
   options: ReplayOptions,
 ): Promise<PairOutcome[]> {
   const { loop = 1, recorder, warnings, signal, onProgress } = options;
-  const router = new Router(scenario, options);
+  const router = new Router(scenario, options, recorder !== undefined);
   const shards = openShards(scenario, pairs, options);
   const onParcel = ({ count, tags }: Parcel): void => {
     if (count > 0) recorder?.expectTag(tags[0] as number);

@@ -7,10 +7,10 @@ import { packetTag } from '../recording/packet-tag.js';
 import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { CaptureClock } from './capture-clock.js';
-import { type PacketKey, packetKey } from './capture-routes.js';
+import { type KeyMaker, keyMaker } from './capture-routes.js';
 import type { Note } from './note.js';
 import type { CaptureSource } from './options.js';
-import { copyPackets, NO_PACKET, type Parcel } from './parcel.js';
+import { borrowPackets, copyPackets, isWorthBorrowing, NO_PACKET, type Parcel } from './parcel.js';
 
 /** Those that the pair's generated traffic would use. */
 function channelsOf(scenario: Scenario, pair: number): number[] {
@@ -28,18 +28,23 @@ export class Router {
   private passStart = 0;
   /** The packets of the current batch that are in parcels. */
   private taken = 0;
-  private readonly keyOf: PacketKey;
+  private readonly makeKeys: KeyMaker;
   private readonly clock: CaptureClock | undefined;
   private readonly isPadded: boolean;
   private readonly channels: number[][];
   /** The end of each pair's list in the current parcel. */
   private readonly lasts: Int32Array;
+  private keys = new Float64Array(0);
   private readonly notes: Note[] = [];
   private readonly unknownLinks = new Set<number>();
   private lastUnknownLink = -1;
 
-  constructor(scenario: Scenario, { channelBy, replaySpeed = Infinity, wireLength = false }: CaptureSource) {
-    this.keyOf = packetKey(channelBy);
+  constructor(
+    scenario: Scenario,
+    { channelBy, replaySpeed = Infinity, wireLength = false }: CaptureSource,
+    private readonly needsTags: boolean,
+  ) {
+    this.makeKeys = keyMaker(channelBy);
     this.isPadded = wireLength;
     if (replaySpeed < Infinity)
       this.clock = new CaptureClock(busRate(scenario), replaySpeed, scenario.duration !== undefined);
@@ -57,14 +62,22 @@ export class Router {
   /** Empties a parcel, to be filled next. */
   startParcel(parcel: Parcel): void {
     parcel.count = 0;
+    parcel.bytes = parcel.memory;
     parcel.usedBytes = 0;
     parcel.position = this.position;
     parcel.firsts.fill(NO_PACKET);
     this.lasts.fill(NO_PACKET);
   }
 
-  /** Returns false if the parcel is full. Then call it again, with the same batch and an empty parcel. */
+  /** Returns false if the parcel must be sent now. Then call it again, with the same batch and an empty parcel. */
   pack(parcel: Parcel, batch: CaptureBatch): boolean {
+    if (this.taken === 0 && !this.isPadded && isWorthBorrowing(parcel, batch)) {
+      if (parcel.count > 0) return false;
+      borrowPackets(parcel, batch);
+      this.route(parcel, batch, 0, batch.count);
+      this.taken = batch.count;
+      return false;
+    }
     while (this.taken < batch.count) {
       const first = this.taken;
       this.taken = copyPackets(parcel, batch, first, this.isPadded);
@@ -88,36 +101,37 @@ export class Router {
   }
 
   private route(parcel: Parcel, batch: CaptureBatch, first: number, end: number): void {
-    const { keyOf, clock, lasts, isReached } = this;
+    const { clock, lasts, isReached, needsTags } = this;
+    const { next, firsts, channels: packetChannels } = parcel;
     const pairs = lasts.length;
+    if (this.keys.length < end) this.keys = new Float64Array(2 * end);
+    const { keys } = this;
+    this.makeKeys(batch, first, end, this.position, keys);
     for (let index = first; index < end; index++) {
       const at = parcel.count;
-      const linkType = batch.linkTypes[index] as number;
       if (clock) parcel.dueAt[at] = clock.dueAt(batch, index, this.position);
-      let key = keyOf(batch, index, this.position);
+      if (needsTags) parcel.tags[at] = packetTag(batch, index);
+      let key = keys[index] as number;
       if (key === UNKNOWN_FLOW) {
-        if (linkType !== this.lastUnknownLink) this.noteUnknownLink(linkType);
+        if (batch.linkTypes[index] !== this.lastUnknownLink)
+          this.noteUnknownLink(batch.linkTypes[index] as number);
         key = 0;
       }
       // Keys pass 2^31, and the remainder of such a number is slow.
-      const turn = Math.floor(key / pairs);
+      const turn = pairs === 1 ? key : Math.floor(key / pairs);
       const pair = (key - turn * pairs) | 0;
       const channels = this.channels[pair] as number[];
-      parcel.channels[at] = channels[
+      packetChannels[at] = channels[
         (turn - Math.floor(turn / channels.length) * channels.length) | 0
       ] as number;
-      parcel.tags[at] = packetTag(
-        linkType,
-        batch.fcsLengths[index] as number,
-        batch.originalLengths[index] as number,
-      );
-      parcel.next[at] = NO_PACKET;
+      next[at] = NO_PACKET;
       const last = lasts[pair] as number;
-      if (last === NO_PACKET) parcel.firsts[pair] = at;
-      else parcel.next[last] = at;
+      if (last === NO_PACKET) {
+        firsts[pair] = at;
+        isReached[pair] = 1;
+      } else next[last] = at;
       lasts[pair] = at;
-      isReached[pair] = 1;
-      parcel.count++;
+      parcel.count = at + 1;
       this.position++;
     }
   }

@@ -1,4 +1,5 @@
 import { spawnSync } from 'node:child_process';
+import { gzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
 import { run } from '../../host/run/run.js';
 import { layout, udpFrame } from '../formats/captures.js';
@@ -37,6 +38,12 @@ test.each([
     return result;
   };
   expect(await on(2)).toEqual(await on(1));
+});
+
+test('a capture gives one digest from a file, a gzipped file and a pipe', () => {
+  const packed = file('flows.pcap.gz', gzipSync(bytes, { level: 1 }));
+  const { digest } = command('--pcap -', bytes);
+  expect([pcap, packed].map((path) => command(`--pcap ${path}`).digest)).toEqual([digest, digest]);
 });
 
 test('damage that the run reaches is refused on several threads too', async () => {

@@ -19,9 +19,11 @@ export interface CaptureOptions extends ByteOptions {
  */
 export async function* readCapture(path: string, options: CaptureOptions = {}): AsyncGenerator<CaptureBatch> {
   const name = inputName(path);
-  const [head, chunks] = await peekBytes(readBytes(path, options), MAGIC_BYTES);
+  let records: RecordWindow | undefined;
+  const into = (): Uint8Array | undefined => records?.makeRoom();
+  const [head, chunks] = await peekBytes(readBytes(path, { ...options, into }), MAGIC_BYTES);
   try {
-    const records = new RecordWindow(parserFor(head, name), name);
+    records = new RecordWindow(parserFor(head, name), name);
     let isCut = false;
     try {
       for await (const chunk of chunks) yield* records.take(chunk);
@@ -82,13 +84,18 @@ class RecordWindow {
     return warnings;
   }
 
-  private append(bytes: Uint8Array): void {
+  /** Drops the records that have been read, and gives the free memory. */
+  makeRoom(): Uint8Array {
     const done = Math.min(this.at, this.end);
     this.memory.copyWithin(0, done, this.end);
     this.position += done;
     this.at -= done;
     this.end -= done;
-    this.memory.set(bytes, this.end);
+    return this.memory.subarray(this.end);
+  }
+
+  private append(bytes: Uint8Array): void {
+    if (bytes.buffer !== this.memory.buffer) this.makeRoom().set(bytes);
     this.end += bytes.length;
   }
 
