@@ -19,6 +19,8 @@ export function mergeOutcomes(outcomes: readonly PairOutcome[]): Tally {
   const { sums } = tally;
   sums.activeCycles = longest * outcomes.length;
   sums.trafficCycles = sums.activeCycles;
+  // Recorded traffic may end in a burst, so what then waits is no sign that the link fell behind.
+  if (paced === 0) sums.waitingBytes = 0;
   if (paced > 0 || (isPunctual && longestOf(({ lastDueAt }) => lastDueAt) > 0)) {
     sums.saturatedJobs = 0;
     sums.requestedBytes = Math.round(bytesSent(tally) * (isPunctual || paced === 0 ? 1 : longest / paced));

@@ -96,6 +96,6 @@ test('a load that the link cannot carry is reported as asked for, and makes pack
   const pcap = file('even', Buffer.concat([the.header(), the.record(Buffer.alloc(500))]));
   expect(await run({ load: '20Gbps' }, { pcap, loop: 2000 })).toMatchObject({
     rates: { requestedGbps: expect.closeTo(20, 2) },
-    warnings: [{ message: expect.stringContaining('sent late') }],
+    warnings: [{ message: expect.stringContaining('sent late') }, { kind: 'behind' }],
   });
 });
