@@ -106,7 +106,8 @@ export class Subject {
     return [
       `${formatNs((cycles * 1e9) / this.rate)} of ${where} from cycle ${formatCount(firstCycle)}, ${failure ? `around ${around}` : 'well into its traffic'}.`,
       failure?.controlRun && `This is the same run ${faults}, where the failure shows.`,
-      failure?.channel === undefined &&
+      failure &&
+        failure.channel === undefined &&
         channels.length > 1 &&
         `Channel ${focus} has the fullest receive queue.`,
       config.topology === 'loopback' && 'The bus and the FIFOs are those of the first hop.',
