@@ -14,7 +14,7 @@ describe.skipIf(lacks('pyflakes3') || lacks('mypy'))('the Python client', () => 
   test('is clean under pyflakes and mypy', () => {
     expect(tool('pyflakes3', [FOLDER, 'test/python'])).toBe('');
     // Debian's SimPy has no types.
-    const flags = ['--strict', '--ignore-missing-imports', '--cache-dir=/dev/null'];
+    const flags = ['--strict', '--python-version=3.9', '--ignore-missing-imports', '--cache-dir=/dev/null'];
     expect(tool('mypy', [...flags, FOLDER])).toMatch(/^Success/);
   });
 

@@ -3,7 +3,6 @@
 #include "../model/spi42-net-device.h"
 #include "ns3/abort.h"
 #include "ns3/boolean.h"
-#include "ns3/simple-channel.h"
 
 namespace ns3 {
 

@@ -4,7 +4,6 @@
 
 #include "ns3/abort.h"
 #include "ns3/boolean.h"
-#include "ns3/channel.h"
 #include "ns3/object-vector.h"
 #include "ns3/pointer.h"
 #include "ns3/socket.h"

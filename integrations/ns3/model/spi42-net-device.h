@@ -10,6 +10,7 @@
 #include "ns3/queue-item.h"
 #include "ns3/queue.h"
 #include "ns3/random-variable-stream.h"
+#include "ns3/simple-channel.h"
 #include "ns3/simple-net-device.h"
 #include "spi42-direction.h"
 
