@@ -39,6 +39,10 @@ const LONGEST_PROOF = 16;
 
 class Designer {
   trialsDone = 0;
+  private lessons = NO_LESSONS;
+  /** Of the next round, as a multiple of the first. */
+  private length = 1;
+  private lastSendPeak = Infinity;
 
   constructor(
     private readonly card: Card,
@@ -50,46 +54,36 @@ class Designer {
   /** Gives nothing if it is interrupted. */
   async search(): Promise<{ proposal: Proposal; outcomes: Outcome[] } | undefined> {
     const { card, spareShare } = this;
-    let lessons = NO_LESSONS;
-    let [length, lastPeak] = [1, Infinity];
     for (let round = 1; round <= MOST_ROUNDS; round++) {
-      const proposal = propose(card, spareShare, lessons);
-      const seed = (card.scenario.seed + round) >>> 0;
-      const outcomes = await this.run(
-        trialsFor(proposal, length * trialCycles(proposal, spareShare), seed),
-        round,
-      );
+      const proposal = propose(card, spareShare, this.lessons);
+      const cycles = this.length * trialCycles(proposal, spareShare);
+      const outcomes = await this.run(trialsFor(proposal, cycles, (card.scenario.seed + round) >>> 0), round);
       if (this.options.signal?.aborted) return undefined;
-
-      const fullest = fullestSendQueue(outcomes);
-      const isGrowing = fullest !== undefined && length > 1 && fullest.queuePeak > GROWTH * lastPeak;
-      const next =
-        isGrowing && length >= LONGEST_PROOF
-          ? withMoreEffort(
-              lessons,
-              proposal,
-              fullest.outcome,
-              `the send queue of channel ${fullest.channel} grows without end`,
-            )
-          : learn(lessons, proposal, outcomes, fixesSendQueue(card));
-      const isSettled =
-        !isGrowing &&
-        next.effort === lessons.effort &&
-        isDeepStrictEqual(propose(card, spareShare, next), proposal);
-      if (isSettled && length > 1) return { proposal, outcomes };
-      if (next.effort > lessons.effort) length = 1;
-      else if (isGrowing) length *= 2;
-      else if (
-        length === 1 &&
-        isDeepStrictEqual(propose(card, spareShare, next).sinkQueues, proposal.sinkQueues)
-      )
-        length = PROOF_LENGTH;
-      [lessons, lastPeak] = [next, fullest?.queuePeak ?? Infinity];
+      if (this.review(proposal, outcomes)) return { proposal, outcomes };
     }
     throw new Blocked(
       'link.rate',
       `the queues still grow after ${MOST_ROUNDS} rounds of trials, so the link has too little to spare. Raise link.rate or link.userClock`,
     );
+  }
+
+  /** Learns from a round, and plans the next. Returns whether the proposal is proven, so that none is needed. */
+  private review(proposal: Proposal, outcomes: readonly Outcome[]): boolean {
+    const { card, lessons, length } = this;
+    const fullest = fullestSendQueue(outcomes);
+    const isGrowing = fullest !== undefined && length > 1 && fullest.queuePeak > GROWTH * this.lastSendPeak;
+    this.lastSendPeak = fullest?.queuePeak ?? Infinity;
+    if (isGrowing && length >= LONGEST_PROOF) {
+      const problem = `the send queue of channel ${fullest.channel} grows without end`;
+      this.lessons = withMoreEffort(lessons, proposal, fullest.outcome, problem);
+    } else this.lessons = learn(lessons, proposal, outcomes, fixesSendQueue(card));
+
+    const next = propose(card, this.spareShare, this.lessons);
+    if (this.lessons.effort > lessons.effort) this.length = 1;
+    else if (isGrowing) this.length *= 2;
+    else if (length > 1) return isDeepStrictEqual(next, proposal);
+    else if (isDeepStrictEqual(next.sinkQueues, proposal.sinkQueues)) this.length = PROOF_LENGTH;
+    return false;
   }
 
   private async run(trials: readonly Trial[], round: number): Promise<Outcome[]> {

@@ -5,6 +5,7 @@ import { BUDGET_LABELS } from '../results/budget.js';
 import type { PortTally } from '../results/ports.js';
 import type { CycleBudget } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
+import { sum } from '../scenario/resolve/ratios.js';
 import { formatCount, formatIndices, formatPercent } from '../text/format.js';
 import type { Lessons, Proposal } from './proposal.js';
 import { type Floors, NO_FLOORS, type SinkQueue, sendQueueOf, stepBytes } from './queues.js';
@@ -81,11 +82,11 @@ function floorsAfter(queue: SinkQueue, floors: Floors, evidence: SinkEvidence, p
   const mayStartLater = fixed.startBytes === undefined && !queue.storesWhole;
   if (failed && fixed.highWatermark !== undefined && !(underran && mayStartLater)) {
     const message = `with ${failed.outcome.name}, the sink port of channel ${failed.channel} ${underran ? 'under-runs' : 'loses line time'}. Raise the highWatermark of channels ${formatIndices(queue.channels)}, or leave it out`;
-    const sum = sumOf('High watermark, at least', 'bytes', [
+    const needed = sumOf('High watermark, at least', 'bytes', [
       ['startBytes', startBytes],
       ['how far the level fell in that trial', used],
     ]);
-    throw new Blocked('sink.ports.highWatermark', message, sum);
+    throw new Blocked('sink.ports.highWatermark', message, needed);
   }
   if (fixed.highWatermark === undefined && (failed || LEAST_MARGIN * used > reserve))
     next.reserve = Math.ceil(Math.max(NEW_MARGIN * used, failed ? BLIND_STEP * reserve : 0));
@@ -109,7 +110,7 @@ export function withMoreEffort(
   const key = { userClock: 'link.userClock', sinkFifo: 'sink.userClock', credit: 'source.maxBurst2' }[
     kind as string
   ];
-  const total = Object.values(outcome.tally.budget).reduce((a, b) => a + b);
+  const total = sum(Object.values(outcome.tally.budget));
   const uses = Object.entries(outcome.tally.budget).map(([use, cycles]): [string, number] => [
     BUDGET_LABELS[use as keyof CycleBudget],
     (100 * cycles) / total,

@@ -10,8 +10,10 @@ import {
 } from '../../assembly/abi/limits.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';
+import { sum } from '../scenario/resolve/ratios.js';
+import { counted } from '../text/format.js';
 import type { Flow } from './card.js';
-import { burstBytes, busCost, clockCost } from './loads.js';
+import { burstBytes, busCost, clockCost, trainingCycles, trainingShare } from './loads.js';
 import type { Sum } from './result.js';
 import { turnCycles, visitsOf } from './service.js';
 import { sumOf } from './sums.js';
@@ -48,29 +50,35 @@ export function sinkBacklog(config: LinkConfig): number {
   return keepsUp ? sourceFifoDepth(config) * CREDIT_BYTES : (FIFO_LOCATIONS * config.sink.width) / 4;
 }
 
+/** The longest that any data can take from the scheduler's pick to its queue: behind full FIFOs of the shortest bursts. */
+function longestTransit(config: LinkConfig): number {
+  const { source, sink } = config;
+  const locations = sourceFifoDepth(config) + 3 * source.burstLen + sinkBacklog(config) / CREDIT_BYTES;
+  const perLocation = Math.max(busCost(config)(CREDIT_BYTES), clockCost(sink)(CREDIT_BYTES));
+  const moving =
+    (locations * perLocation) / (1 - trainingShare(source)) + clockCost(source)(burstBytes(config));
+  return moving + trainingCycles(source) + SOURCE_DELAY_CYCLES + SINK_DELAY_CYCLES;
+}
+
 /**
  * The most bytes that can reach a channel's queue after its level has crossed a watermark, apart from the credit that it
  * then still has. `surplus` is what a trial has shown beyond that.
  */
 export function lmaxOf(flow: Flow, config: LinkConfig, surplus = 0): Sum {
-  const { queues, scheduler } = config;
+  const { queues, scheduler, source } = config;
   const visits = visitsOf(config, flow.channel);
   const burst = Math.min(flow.greatest, burstBytes(config));
-  const onTheBus = (statusCycles(config) + visits.longest) * BUS_BYTES;
-  const grants = Math.ceil(statusCycles(config) / visits.shortest);
-  const granted = grants * scheduler.maxBurst1 * CREDIT_BYTES;
   const wait = (label: string, cycles: number): [string, number] => [
     `${label}: ${cycles} cycles`,
     cycles * BUS_BYTES,
   ];
-  return sumOf('Lmax', 'bytes', [
+  const delays: [string, number][] = [
     wait('until the queue levels are next written as status', queues.pollCycles),
     wait("until the channel's next slot in the calendar", visits.longest),
     wait(
       `through both cores, ${statusClocks(config)} status clocks`,
       statusCycles(config) - queues.pollCycles,
     ),
-    [`less what the ${grants} grants of that time give no credit for`, Math.min(0, granted - onTheBus)],
     ['the burst that the scheduler is writing', burst],
     [
       `all that the Source FIFO holds: ${sourceFifoDepth(config)} locations`,
@@ -80,6 +88,15 @@ export function lmaxOf(flow: Flow, config: LinkConfig, surplus = 0): Sum {
     wait("the Sink's delay", SINK_DELAY_CYCLES),
     ['what waits in the Sink FIFO for a reader that is slower than the bus', sinkBacklog(config)],
     ['the burst that is being read', burst],
+  ];
+  // A long calendar grants too seldom for one channel to fill the bus. A burst that lacks credit can wait in the Source for any time.
+  const grants = Math.ceil((longestTransit(config) + statusCycles(config)) / visits.shortest);
+  const granted =
+    grants * scheduler.maxBurst1 * CREDIT_BYTES + (scheduler.maxBurst2 < source.burstLen ? burst : 0);
+  const excess = Math.max(0, sum(delays.map(([, bytes]) => bytes)) - granted);
+  return sumOf('Lmax', 'bytes', [
+    ...delays,
+    [`less what the channel has no credit for, with ${counted(grants, 'grant')} in that time`, -excess],
     ['what a trial showed beyond these', surplus],
   ]);
 }

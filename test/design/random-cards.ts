@@ -7,7 +7,7 @@ const seed = between(1000, 2 ** 31);
 
 const group = record({
   mbps: fc.oneof(oneOf(1000, 100, 155.52, 622.08, 2396.16, 2500, 5000, 9584.64, 10000), between(50, 6000)),
-  count: fc.oneof(between(1, 4), between(1, 12)),
+  count: mostly(fc.oneof(between(1, 4), between(1, 12)), between(13, 48), 8),
   overhead: oneOf(20, 9, 0),
   sides: mostly(oneOf(['sink']), oneOf(['source'], ['source', 'sink']), 1),
 });
