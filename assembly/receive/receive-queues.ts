@@ -180,9 +180,8 @@ export class ReceiveQueues {
     let level: f64;
     sinkPorts.keepOrder(now);
     if (port) {
-      port.add(bytes, flags, now);
+      level = port.add(bytes, flags, now);
       sinkPorts.review(port);
-      level = port.levelAt(now);
     } else {
       level = queue.levelAt(now) + f64(bytes) * UNITS_PER_BYTE;
       queue.level = level;
@@ -207,7 +206,7 @@ export class ReceiveQueues {
 
   /** Writes each queue's status into the Sink. */
   poll(status: StatusBus, now: i64): void {
-    if (sinkPorts.count > 0) sinkPorts.catchUp(now);
+    sinkPorts.keepOrder(now);
     let changed = 0;
     for (let first = 0; first < this.channels; first += VECTOR_BYTES) {
       const inUse = (1 << min(this.channels - first, VECTOR_BYTES)) - 1;
@@ -224,6 +223,8 @@ export class ReceiveQueues {
   /** Finds a queue's status, and for how many polls it holds if nothing more comes. Returns 0 if it is as before. */
   @inline private look(channel: i32, now: i64): i32 {
     const queue = QUEUES.at(channel);
+    const port = queue.port;
+    if (port) port.catchUp(now);
     const level = queue.levelAt(now);
     const symbol = i32(level >= queue.low) + i32(level >= queue.high);
     const isHolding = i32(level > 0);

@@ -89,10 +89,11 @@ export class SinkPort extends Port {
     if (this.dueAt < now) this.actUntil(now);
   }
 
-  /** A piece joins the queue in cycle `now`. It is cut into packets just as the assembler cuts it. */
-  @inline add(bytes: i32, flags: i32, now: i64): void {
+  /** A piece joins the queue in cycle `now`. It is cut into packets just as the assembler cuts it. Returns the new level. */
+  @inline add(bytes: i32, flags: i32, now: i64): f64 {
     this.prepare(now);
-    this.watchLevel(i64(this.levelAt(now) * (1 / UNITS_PER_BYTE)), bytes);
+    const level = this.levelAt(now);
+    this.watchLevel(i64(level * (1 / UNITS_PER_BYTE)), bytes);
     let packet = this.open;
     if (packet && (flags & Flag.Sop || packet.bytes + bytes > MAX_ARRIVAL_BYTES)) {
       packet.isWhole = true;
@@ -104,6 +105,7 @@ export class SinkPort extends Port {
     if (this.isSending && packet === this.first) this.extend(bytes, now);
     else this.waiting += f64(bytes) * UNITS_PER_BYTE;
     this.plan();
+    return level + f64(bytes) * UNITS_PER_BYTE;
   }
 
   /** The packet that has just become whole is intact. */
