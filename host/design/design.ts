@@ -6,10 +6,11 @@ import { requireSeparateFiles } from '../formats/separate-files.js';
 import { createJob } from '../jobs/job.js';
 import { type Call, type CallOptions, call, type OptionNames } from '../run/call.js';
 import { parseScenario } from '../scenario/parse.js';
+import { resolvePair, scenarioWarnings } from '../scenario/resolve/resolve.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { answerOf } from './answer.js';
 import { type Card, readCard } from './card.js';
-import { fullestSendQueue, learn, type Outcome, withMoreEffort } from './evidence.js';
+import { checkLimits, fullestSendQueue, learn, type Outcome, withMoreEffort } from './evidence.js';
 import { calendarText, scenarioText } from './files.js';
 import { checkLoads, loadsOf } from './loads.js';
 import { fixesSendQueue, NO_LESSONS, type Proposal, propose, scenarioOf } from './proposal.js';
@@ -108,7 +109,7 @@ class Designer {
 
 async function designCard(
   input: ScenarioOptions,
-  { options, addReport }: Call<DesignOptions, DesignResult>,
+  { options, warnings, addReport }: Call<DesignOptions, DesignResult>,
 ): Promise<DesignResult> {
   requireSeparateFiles({}, { '--out': options.out, '--coe': options.coe });
   addReport(options.out, (result) => scenarioText(result, options.out));
@@ -117,12 +118,19 @@ async function designCard(
   const scenario = parseScenario(input);
   const card = readCard(scenario);
   const loads = loadsOf(card);
+  for (const warning of scenarioWarnings(scenario)) warnings.add('setting', warning);
+  if (resolvePair(scenario).config.faults.length > 0)
+    warnings.add(
+      'setting',
+      "the trials leave out the scenario's faults, so soak the result to test it under them",
+    );
   const executor = await localExecutor(threadCount(options.workers, MOST_THREADS));
   const designer = new Designer(card, loads.spareShare, executor, options);
   const resultWith = (parts: Partial<DesignResult>): DesignResult => ({
     version: 1,
     verdict: 'fail',
     interrupted: false,
+    warnings: warnings.all,
     obstacle: null,
     scenario: null,
     settings: [],
@@ -140,10 +148,12 @@ async function designCard(
     const found = await designer.search();
     if (!found) return resultWith({ interrupted: true });
     const { proposal, outcomes } = found;
+    const answer = answerOf(card, proposal, outcomes);
+    checkLimits(scenario.expect, outcomes.at(-1) as Outcome, answer.worstLatencyNs ?? 0);
     return resultWith({
       verdict: 'pass',
       scenario: scenarioOf(scenario, proposal),
-      ...answerOf(card, proposal, outcomes),
+      ...answer,
     });
   } catch (error) {
     if (error instanceof Blocked) return resultWith({ obstacle: error.obstacle });

@@ -2,11 +2,15 @@
 
 import { findBottleneck } from '../results/bottleneck.js';
 import { BUDGET_LABELS } from '../results/budget.js';
+import { measure } from '../results/measure.js';
 import type { PortTally } from '../results/ports.js';
 import type { CycleBudget } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
+import { parseCycles } from '../scenario/quantities/units.js';
 import { sum } from '../scenario/resolve/ratios.js';
-import { formatCount, formatIndices, formatPercent } from '../text/format.js';
+import { busRate } from '../scenario/resolve/resolve.js';
+import type { Scenario } from '../scenario/schema/schema.js';
+import { formatCount, formatIndices, formatNs, formatPercent } from '../text/format.js';
 import type { Lessons, Proposal } from './proposal.js';
 import { type Floors, NO_FLOORS, type SinkQueue, sendQueueOf, stepBytes } from './queues.js';
 import { Blocked, sumOf } from './sums.js';
@@ -161,4 +165,27 @@ export function learn(
     ),
     sendQueueBytes: sendQueueAfter(lessons, proposal, fullestSendQueue(outcomes), fixesSendQueue),
   };
+}
+
+/** The user's limits must hold with the scenario's own traffic, and the one on latency at any size. */
+export function checkLimits(
+  expect: Scenario['expect'],
+  { scenario, tally }: Outcome,
+  worstLatencyNs: number,
+): void {
+  const rate = busRate(scenario);
+  if (
+    expect.maxLatency !== undefined &&
+    (worstLatencyNs * rate) / 1e9 > parseCycles(expect.maxLatency, rate)
+  ) {
+    const message = `expect.maxLatency is ${expect.maxLatency}, and even the smallest queues give up to ${formatNs(worstLatencyNs)} at line rate`;
+    throw new Blocked('expect.maxLatency', message);
+  }
+  const { expectations } = measure({ ...scenario, expect }, tally, { wallSeconds: 0, workers: 1 });
+  const missed = expectations.find(({ met }) => !met);
+  if (missed)
+    throw new Blocked(
+      `expect.${missed.key}`,
+      `expect.${missed.key} is ${missed.limit}, and the scenario's own traffic gives ${missed.actual}`,
+    );
 }

@@ -1,4 +1,5 @@
 // The result of a design, as `--json` prints it. docs/commands.md describes each field.
+import type { Warning } from '../results/warnings.js';
 import type { ScenarioInput } from '../scenario/schema/schema.js';
 
 /** One line of a sum. */
@@ -46,6 +47,7 @@ export interface DesignResult {
   version: 1;
   verdict: 'pass' | 'fail';
   interrupted: boolean;
+  warnings: Warning[];
   /** Null unless no settings can work. */
   obstacle: Obstacle | null;
   /** The scenario with the settings that were found; null if none were. */

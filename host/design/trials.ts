@@ -160,7 +160,7 @@ export function trialCycles(proposal: Proposal, spareShare: number): number {
   return Math.ceil(Math.min(MOST_CYCLES, Math.max(LEAST_CYCLES, wanted)));
 }
 
-/** Recipes that come to the same traffic on this card are run once. */
+/** Recipes that come to the same traffic on this card are run once. The last trial is the proposal as it stands. */
 export function trialsFor(proposal: Proposal, cycles: number, seed: number): Trial[] {
   const run = { seed, duration: `${cycles} cycles` };
   const roomy = { ...withRoomyQueues(proposal), ...run };
@@ -183,6 +183,11 @@ export function trialsFor(proposal: Proposal, cycles: number, seed: number): Tri
   }
   return [
     ...trials.values(),
-    { name: "the scenario's own traffic", scenario: roomy, stalled: [], isSteady: false },
+    {
+      name: "the scenario's own traffic",
+      scenario: { ...proposal.scenario, ...run },
+      stalled: [],
+      isSteady: false,
+    },
   ];
 }

@@ -62,6 +62,14 @@ test.each([
   ['sink.ports.startBytes', tenPorts({ startBytes: 64 })],
   ['sink.ports.highWatermark', tenPorts({ startBytes: 'packet', highWatermark: 1000 })],
   ['source.maxBurst1', tenPorts({}, { source: { maxBurst1: 1 } })],
+  [
+    'expect.maxLatency',
+    { channels: 1, size: 1000, sink: { ports: [line(0, '1Gbps')] }, expect: { maxLatency: '8us' } },
+  ],
+  [
+    'expect.minThroughput',
+    { channels: 1, size: 1000, sink: { ports: [line(0, '1Gbps')] }, expect: { minThroughput: '1Gbps' } },
+  ],
   ['link.calendar', tenPorts({}, { link: { calendar: [0, 1, 2] } })],
   ['sink.ports', tenPorts({}, { source: { ports: [line(3, '1.1Gbps')] } })],
   [
