@@ -2,6 +2,7 @@ import { closeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { inspect } from 'node:util';
 import { InputError, ProgramError } from '../errors.js';
+import { hanging } from '../text/terminal.js';
 
 export const ExitCode = { passed: 0, failed: 1, badInput: 2, programFailed: 70, interrupted: 130 } as const;
 
@@ -51,15 +52,21 @@ export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>
   }
 }
 
+/** In a log each message keeps to one line, so that it can be searched for. */
+function tell(text: string): void {
+  const lines = process.stderr.isTTY && !text.includes('\n') ? hanging('spi42: ', text) : [`spi42: ${text}`];
+  process.stderr.write(`${lines.join('\n')}\n`);
+}
+
 export function warn(message: string): void {
-  process.stderr.write(`spi42: warning: ${message}\n`);
+  tell(`warning: ${message}`);
 }
 
 /** Says why the command ends, and sets its exit code. */
 export function reportError(error: unknown): void {
   const isExplained = error instanceof InputError || error instanceof ProgramError;
   const text = isExplained ? error.message : `the program itself failed, not the link\n${inspect(error)}`;
-  process.stderr.write(`spi42: ${text}\n`);
+  tell(text);
   if (!(error instanceof InputError)) process.exitCode = ExitCode.programFailed;
   // A link that failed matters more than a report that could not be written.
   else if (process.exitCode !== ExitCode.failed) process.exitCode = ExitCode.badInput;

@@ -1,6 +1,7 @@
 // What a pass is worth: which rules could be checked, and which situations were reached.
 
 import { counted, formatCount } from '../text/format.js';
+import { LABEL_WIDTH, lineWidth, wrapped } from '../text/terminal.js';
 import type { Assurance, RuleKind } from './events.js';
 import type { Coverage, RuleLimits, RuleReadings } from './rule-checker.js';
 
@@ -91,18 +92,23 @@ export function assuranceRows({ unchecked, credit }: Assurance): [string, string
   return [['Credit', text], ...rows];
 }
 
-/** The heading, and the situations in two columns. */
+/** The heading, and the situations in two columns if they fit. */
 export function coverageTable({ coverage }: Pick<Assurance, 'coverage'>, heading = ''): string[] {
   const counts = Object.values(coverage).filter((count) => count !== null);
   const cells = Object.entries(SITUATIONS).map(([name, [label]]) => {
     const count = coverage[name as keyof Coverage];
     return `${label.padEnd(27)}${(count === null ? 'unknown' : count === 0 ? 'never' : formatCount(count)).padStart(10)}`;
   });
-  const height = Math.ceil(cells.length / 2);
+  const gap = '     ';
+  const fitsTwo = LABEL_WIDTH + 2 * (cells[0]?.length ?? 0) + gap.length <= lineWidth();
+  const height = Math.ceil(cells.length / (fitsTwo ? 2 : 1));
   return [
-    `Coverage    ${heading}${counts.filter((count) => count > 0).length} of ${counts.length} situations reached`,
+    ...wrapped([
+      'Coverage',
+      `${heading}${counts.filter((count) => count > 0).length} of ${counts.length} situations reached`,
+    ]),
     ...cells
       .slice(0, height)
-      .map((cell, row) => `${''.padEnd(12)}${cell}     ${cells[row + height] ?? ''}`.trimEnd()),
+      .map((cell, row) => `${''.padEnd(LABEL_WIDTH)}${cell}${gap}${cells[row + height] ?? ''}`.trimEnd()),
   ];
 }

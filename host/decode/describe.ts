@@ -1,7 +1,7 @@
 // Decoded events, for people.
 import type { Trace } from '../formats/trace/index.js';
-import { wrapped } from '../report/summary.js';
 import { counted, formatNs } from '../text/format.js';
+import { wrapped } from '../text/terminal.js';
 import { assuranceRows, coverageTable } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, Evidence, PacketEvent } from './events.js';
 import { oppositeRotation } from './findings.js';

@@ -1,13 +1,15 @@
 // The result of a co-simulation, as text and as JUnit XML.
+
 import type { CosimFinding } from '../cosim/ends.js';
 import type { BusResult, CosimResult } from '../cosim/result.js';
 import { assuranceRows, coverageTable } from '../decode/assurance.js';
 import { describeTime, describeWords } from '../decode/describe.js';
 import { caveatsOf } from '../results/warnings.js';
 import { counted, formatCount, formatNs, formatNumber } from '../text/format.js';
+import { type Row, wrapped } from '../text/terminal.js';
 import { expectationCases, formatSuite, type TestCase } from './junit.js';
 import { describePorts } from './ports.js';
-import { deliveryRows, expectationRows, type Row, wrapped } from './summary.js';
+import { deliveryRows, expectationRows } from './summary.js';
 
 function describeFinding({ kind, message, module, cycle, timeNs }: CosimFinding): string {
   return `${kind}: ${message} [${describeTime(timeNs)}${module ? `, cycle ${cycle} of ${module}` : ''}]`;
@@ -48,7 +50,7 @@ function verdictRow(result: CosimResult): Row {
   return [
     'PASS',
     caveats.length > 0
-      ? `nothing is wrong, but ${caveats.join(', and ')}`
+      ? `but ${caveats.join('; and ')}. Apart from that, nothing is wrong`
       : 'no rule was broken, and every packet arrived intact',
   ];
 }

@@ -1,7 +1,7 @@
 // A design as text for a terminal.
 import type { DesignedSetting, DesignResult, Sum } from '../design/result.js';
-import { counted, formatCount, formatNs, formatTable } from '../text/format.js';
-import { wrapped } from './summary.js';
+import { counted, formatCount, formatNs } from '../text/format.js';
+import { hanging, notedTable, wrapped } from '../text/terminal.js';
 
 /** A longer list is shown by its first entries. */
 const SHOWN_ENTRIES = 10;
@@ -10,7 +10,11 @@ function sumLines({ title, unit, terms, total }: Sum, note = ''): string[] {
   const figure = (value: number): string => (unit === '%' ? `${value.toFixed(1)}%` : formatCount(value));
   const rows = [...terms, { label: `${unit === '%' ? '' : `${unit} `}in all${note}`, value: total }];
   const width = Math.max(...rows.map(({ value }) => figure(value).length));
-  return [title, ...rows.map(({ label, value }) => `  ${figure(value).padStart(width)}  ${label}`), ''];
+  return [
+    ...hanging('', title),
+    ...rows.flatMap(({ label, value }) => hanging(`  ${figure(value).padStart(width)}  `, label)),
+    '',
+  ];
 }
 
 function valueText({ value, isFixed }: DesignedSetting): string {
@@ -28,7 +32,7 @@ function settingLines(settings: readonly DesignedSetting[]): string[] {
       channels === null
         ? 'Settings of the link, and their margins'
         : `Settings of sink ports ${channels}, in bytes`,
-      ...formatTable(rows, 3).map((line) => `  ${line}`),
+      ...notedTable(rows, 2, '  '),
       '',
     ];
   });

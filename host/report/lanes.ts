@@ -2,8 +2,9 @@
 
 import { TAPS } from '../../assembly/abi/phy.js';
 import type { LaneResult, RunResult } from '../results/result.js';
-import { counted, formatTable } from '../text/format.js';
+import { counted } from '../text/format.js';
 import { laneName } from '../text/lanes.js';
+import { fittedTable } from '../text/terminal.js';
 
 export function describeAlignment({ alignment, lanes, totals }: RunResult): string {
   if (!alignment) return '';
@@ -36,5 +37,5 @@ export function laneTable({ alignment, lanes }: RunResult): string[] {
     lane.marginPs === null ? '-' : `${lane.marginPs} ps`,
   ]);
   const position = alignment.mode === 'static' ? 'phase' : 'tap';
-  return ['', ...formatTable([['lane', 'skew', 'eye', position, 'slip', 'margin'], ...rows])];
+  return ['', ...fittedTable([['lane', 'skew', 'eye', position, 'slip', 'margin'], ...rows], 1)];
 }

@@ -3,15 +3,8 @@
 import { BUDGET_LABELS } from '../results/budget.js';
 import type { CycleBudget, Failure, RunResult } from '../results/result.js';
 import { caveatsOf } from '../results/warnings.js';
-import {
-  counted,
-  formatCount,
-  formatGbps,
-  formatNs,
-  formatNumber,
-  formatPercent,
-  formatTable,
-} from '../text/format.js';
+import { counted, formatCount, formatGbps, formatNs, formatNumber, formatPercent } from '../text/format.js';
+import { fittedTable, type Row, wrapped } from '../text/terminal.js';
 import { describeAlignment, laneTable } from './lanes.js';
 import { describePorts, portRows } from './ports.js';
 import { settingRows } from './settings.js';
@@ -21,16 +14,7 @@ export interface SummaryOptions {
   perChannel?: boolean;
 }
 
-export type Row = [label: string, text: string];
-
-const LABEL_WIDTH = 12;
-const LINE_WIDTH = 100;
 const SHOWN_FAILURES = 5;
-
-export function wrapped([label, text]: Row): string[] {
-  const lines = text.match(new RegExp(`\\S.{0,${LINE_WIDTH - LABEL_WIDTH - 1}}(?= |$)|\\S+`, 'g')) ?? [];
-  return lines.map((line, at) => (at === 0 ? label : '').padEnd(LABEL_WIDTH) + line);
-}
 
 function nonZero(counts: [count: number, noun: string][]): string {
   return counts.flatMap(([count, noun]) => (count > 0 ? [counted(count, noun)] : [])).join(', ');
@@ -159,7 +143,7 @@ export function describePass(result: RunResult): string {
   const intact =
     caveats.length > 0 ? 'the packets that were sent arrived intact' : 'every packet arrived intact';
   const outcome = harmed > 0 ? `injected faults explain the harm to ${counted(harmed, 'packet')}` : intact;
-  return caveats.length > 0 ? `${outcome}, but ${caveats.join('; and ')}` : outcome;
+  return caveats.length > 0 ? `but ${caveats.join('; and ')}. Apart from that, ${outcome}` : outcome;
 }
 
 export function describeSpeed({
@@ -188,7 +172,10 @@ function channelTable({ channels }: RunResult): string[] {
     ...[latency?.meanNs, latency?.p99Ns, latency?.maxNs].map((ns) => (ns === undefined ? '-' : formatNs(ns))),
     formatCount(channel.queuePeakBytes),
   ]);
-  return formatTable([['channel', 'sent', 'delivered', 'rate', 'mean', 'p99', 'max', 'queue peak'], ...rows]);
+  return fittedTable(
+    [['channel', 'sent', 'delivered', 'rate', 'mean', 'p99', 'max', 'queue peak'], ...rows],
+    1,
+  );
 }
 
 export function formatSummary(result: RunResult, options: SummaryOptions = {}): string {
@@ -208,6 +195,6 @@ export function formatSummary(result: RunResult, options: SummaryOptions = {}): 
     ['Digest', result.digest],
   ];
   const table = options.perChannel ? ['', ...channelTable(result)] : [];
-  if (options.perChannel && result.ports.length > 0) table.push('', ...formatTable(portRows(result), 1));
+  if (options.perChannel && result.ports.length > 0) table.push('', ...fittedTable(portRows(result), 1, 1));
   return `${[...rows.flatMap(wrapped), ...table, ...laneTable(result), '', ...verdictRows(result).flatMap(wrapped)].join('\n')}\n`;
 }

@@ -12,7 +12,8 @@ import {
   type SweepResult,
 } from '../results/sweep-result.js';
 import { caveatsOf } from '../results/warnings.js';
-import { counted, formatCount, formatNs, formatNumber, formatPercent, formatTable } from '../text/format.js';
+import { counted, formatCount, formatNs, formatNumber, formatPercent } from '../text/format.js';
+import { fittedTable, notedTable, type Row, wrapped } from '../text/terminal.js';
 
 export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
   load: 'load',
@@ -158,20 +159,22 @@ export function describeSweepSpeed({ speed }: SweepResult): string {
   return `${counted(runs, 'run')} in ${formatNs(wallSeconds * 1e9)} on ${counted(workers, 'thread')}, ${formatNumber(wordsPerSecond / 1e6)} M words/s`;
 }
 
-/** The last column holds sentences, so it is not aligned with the rest. */
-function trialLines(rows: string[][]): string[] {
-  return formatTable(rows.map((row) => row.slice(0, -1))).map((line, at) => `${line}  ${rows[at]?.at(-1)}`);
-}
-
 export function formatSweep(result: SweepResult): string {
   const { axes, searched, points, interrupted, verdict } = result;
   const alone = axes.length === 0 ? points[0] : undefined;
+  const listed = (label: string, lines: string[]): Row[] =>
+    lines.map((line, at) => [at === 0 ? label : '', line]);
+  const rows: Row[] = [
+    ['Speed', describeSweepSpeed(result)],
+    ...listed('Skipped', skippedLines(result)),
+    ...listed('Failures', failureLines(result)),
+    [interrupted ? 'INTERRUPTED' : verdict.toUpperCase(), verdictSentence(result)],
+  ];
   return `${[
-    ...(alone && searched ? [...trialLines(trialRows(searched, alone)), ''] : []),
-    ...(points.length > 0 ? [...formatTable(pointRows(result)), ''] : []),
-    `Speed       ${describeSweepSpeed(result)}`,
-    ...skippedLines(result).map((line, at) => (at === 0 ? 'Skipped' : '').padEnd(12) + line),
-    ...failureLines(result).map((line, at) => (at === 0 ? 'Failures' : '').padEnd(12) + line),
-    (interrupted ? 'INTERRUPTED' : verdict.toUpperCase()).padEnd(12) + verdictSentence(result),
+    ...(alone && searched ? [...notedTable(trialRows(searched, alone)), ''] : []),
+    ...(points.length > 0
+      ? [...fittedTable(pointRows(result), axes.length + Number(searched !== null)), '']
+      : []),
+    ...rows.flatMap(wrapped),
   ].join('\n')}\n`;
 }

@@ -126,7 +126,7 @@ describe('the blind share', () => {
     const result = await withEvents(link, { kind: 'bitError', at: '5ms' });
     // One packet of each channel is on its way.
     expect(result.blindShare * result.totals.packetsSent).toBeCloseTo(256, -1);
-    expect(verdictLine(result)).toMatch(/^PASS .*but the blind share is/);
+    expect(verdictLine(result)).toMatch(/^PASS but the blind share is/);
   });
 });
 

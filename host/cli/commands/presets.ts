@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { PRESETS } from '../../scenario/presets.js';
-import { formatTable } from '../../text/format.js';
+import { notedTable } from '../../text/terminal.js';
 
 export function registerPresets(program: Command): void {
   program
@@ -8,6 +8,6 @@ export function registerPresets(program: Command): void {
     .description('list the scenarios that run by name')
     .action(() => {
       const rows = Object.entries(PRESETS).map(([key, { name = '' }]) => [key, name]);
-      process.stdout.write(`${formatTable(rows, 2).join('\n')}\n`);
+      process.stdout.write(`${notedTable(rows, 1).join('\n')}\n`);
     });
 }
