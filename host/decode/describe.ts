@@ -1,7 +1,7 @@
 // Decoded events, for people.
 import type { Trace } from '../formats/trace/index.js';
 import { counted, formatNs } from '../text/format.js';
-import { wrapped } from '../text/terminal.js';
+import { hanging, wrapped } from '../text/terminal.js';
 import { assuranceRows, coverageTable } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, Evidence, PacketEvent } from './events.js';
 import { oppositeRotation } from './findings.js';
@@ -36,8 +36,12 @@ function describePlace(cycle: number, trace: Trace, rate: number): string {
 export function describeEvent(event: DecodeEvent, trace: Trace, rate: number): string {
   const text = event.type === 'packet' ? describePacket(event) : `${event.kind}: ${event.message}`;
   const place = event.message ? ` [${describePlace(event.cycle, trace, rate)}]` : '';
-  const words = event.words ? `${''.padEnd(TEXT_COLUMN)}${describeWords(event)}\n` : '';
-  return `${String(event.cycle).padStart(10)}  ${event.type.padEnd(9)}  ${text}${place}\n${words}`;
+  const head = `${String(event.cycle).padStart(10)}  ${event.type.padEnd(9)}  `;
+  const words = event.words ? [[''.padEnd(TEXT_COLUMN), describeWords(event)] as const] : [];
+  const rows = [[head, text + place] as const, ...words];
+  // In a pipe each event keeps to one line, so that it can be searched for.
+  const lines = rows.flatMap(([start, rest]) => (process.stdout.isTTY ? hanging(start, rest) : start + rest));
+  return `${lines.join('\n')}\n`;
 }
 
 export function describeSummary(

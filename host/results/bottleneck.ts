@@ -15,6 +15,8 @@ const START_CYCLES = 200;
 const SPARE_SHARE = 0.01;
 /** A link keeps up with its load if no more than this share of it still waits when the traffic ends. */
 const WAITING_SHARE = 0.02;
+/** A link that had all the traffic it could take, and yet idles this much, has spent that time on its last packets. */
+const TAIL_SHARE = 0.1;
 /** A queue that lost no more of its drain than this was as good as never empty. */
 const DRY_SHARE = 0.01;
 /** Queues start empty, and end at different times. */
@@ -123,6 +125,10 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
   if (share('idleUserClock') > notable) {
     const sentence = `The user clock limits the link: the bus waits for the ${config.source.width}-bit FIFO interface in ${percent('idleUserClock')} of cycles.`;
     return { kind: 'userClock', sentence };
+  }
+  if (share('idleNoData') > TAIL_SHARE) {
+    const sentence = `The run is too short to show a limit: the bus was idle for ${percent('idleNoData')} of it, while the queues emptied at its end.`;
+    return { kind: 'none', sentence };
   }
   const largest = OVERHEADS.reduce((most, use) => (budget[use] > budget[most] ? use : most));
   const sentence = `The bus is full: payload takes ${percent('payload')} of cycles, and the largest overhead is ${BUDGET_LABELS[largest]}, at ${percent(largest)}.`;

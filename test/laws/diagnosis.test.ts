@@ -30,7 +30,7 @@ test('relieving the bottleneck that is named raises the delivered rate', async (
   const misses = [];
   for (const settings of fc.sample(knobs, options)) {
     const result = await resultOf(settings);
-    if (result.verdict === 'fail') continue;
+    if (result.verdict === 'fail' || result.bottleneck.kind === 'none') continue;
     named.add(result.bottleneck.kind);
     if (!(await reliefHelps(settings, result))) misses.push({ ...settings, ...result.bottleneck });
   }

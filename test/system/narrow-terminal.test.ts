@@ -1,11 +1,12 @@
 import { spawnSync } from 'node:child_process';
 import { expect, test } from 'vitest';
 
-const printed = (command, columns) =>
-  spawnSync('node', ['dist/host/cli/main.js', ...command.split(' ')], {
-    encoding: 'utf8',
-    env: { ...process.env, COLUMNS: String(columns) },
-  }).stdout;
+/** `script` gives the command a terminal. */
+function printed(command, columns) {
+  const shell = `stty columns ${columns}; node dist/host/cli/main.js ${command} 2>/dev/null`;
+  return spawnSync('script', ['-qc', shell, '/dev/null'], { encoding: 'utf8' }).stdout.replaceAll('\r', '');
+}
+
 const figuresIn = (text) => new Set(text.replace(/^(Speed|Trials) .*(\n {12}.*)?/gm, '').match(/\d[\d,.]*/g));
 
 test.each([
@@ -14,7 +15,7 @@ test.each([
   'sweep --vary size=64,1500 --vary load=50%,300% --vary burst-len=4 --duration 2ms --channels 1',
   'sweep --search sink.queueBytes=1KiB..16KiB:x2 --drain 20% --duration 500us',
   'sweep --rfc2544 --vary size=1518 --duration 200us',
-  'design examples/line-card.yaml',
+  'design card-10gbe --size 64-256',
   'decode test/released/records/fb822f7/stored/noisy.vcd --quiet',
   'presets',
 ])('%s fits 80 columns, and loses no figure', (command) => {

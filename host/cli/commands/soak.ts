@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { InputError } from '../../errors.js';
 import type { SoakProgress, SoakResult } from '../../results/soak-result.js';
+import { wrapped } from '../../text/terminal.js';
 import { ProgressBar } from '../progress-bar.js';
 import { HTML_FLAG } from '../report-file.js';
 import { addScenarioFlags, optionsOf, scenarioFromFlags, wholeNumber } from '../scenario-flags.js';
@@ -62,7 +63,7 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
       onFailure: (failure, replay) => {
         bar.stop();
         process.stderr.write(
-          `${[`FAIL        ${describeFailure(failure)}`, ...text.replayLines(replay)].join('\n')}\n`,
+          `${[...wrapped(['FAIL', describeFailure(failure)]), ...text.replayLines(replay)].join('\n')}\n`,
         );
       },
     }),
