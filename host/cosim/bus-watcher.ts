@@ -32,6 +32,9 @@ export class BusWatcher {
   addWords(words: Uint32Array): void {
     this.#words.set(words, this.#count);
     this.#count += words.length;
+  }
+
+  checkIfDue(): void {
     if (this.#count >= REPORTED_BLOCK_CYCLES) this.#flush();
   }
 

@@ -76,7 +76,7 @@ export async function cosim(scenario: Scenario, options: CosimOptions): Promise<
         if (capture) record(capture, arrival, linkType);
       },
     });
-    const simulator = new Simulator({ ...options, onMessage: (line) => session.answer(line) });
+    const simulator = new Simulator({ ...options, onMessage: (line, reply) => session.answer(line, reply) });
     const ending = await simulator.run();
     if (signal?.aborted) session.stop = 'interrupted';
     else if (session.hellos.length === 0) throw neverConnected(ending, options);

@@ -55,9 +55,11 @@ export interface End {
   readonly activity: number;
   /** For the two modules that face a bus. */
   readonly bus?: { pair: Pair; config: LinkConfig; watcher: BusWatcher; wordNs: number };
+  /** Does what `next` depends on. The rest is left for `digest`, during which the simulator already runs on. */
   take(report: Report): void;
   /** What the module is to do in its next block. */
   next(): ArrayLike<number>;
+  digest(report: Report): void;
   finish(): void;
   /** Why it is not up, or why nothing moves, as far as it can tell. */
   diagnose(): string;

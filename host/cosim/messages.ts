@@ -59,23 +59,22 @@ function parseItems(text: string): Pick<Report, 'items' | 'unknown'> {
   return { items, unknown };
 }
 
-const isModule = (name: string | undefined): name is ModuleName => MODULES.includes(name as ModuleName);
-
 export function parseMessage(line: string): Hello | Report {
   const fields = line.split(' ');
   const [name, second] = fields;
-  if (name === 'hello' && isModule(second)) {
-    if (Number(fields[2]) === VERSION) return { module: second, width: Number(fields[3]) };
-    throw new InputError(`the bench has ${second} of another version of spi42; compile it again`);
+  const module = MODULES.find((known) => known === (name === 'hello' ? second : name));
+  if (name === 'hello' && module) {
+    if (Number(fields[2]) === VERSION) return { module, width: Number(fields[3]) };
+    throw new InputError(`the bench has ${module} of another version of spi42; compile it again`);
   }
-  if (!isModule(name) || fields.length !== 6) {
+  if (!module || fields.length !== 6) {
     throw new InputError(
       `the simulator sent a message that is not spi42's: ${JSON.stringify(line.slice(0, 60))}`,
     );
   }
   const { items, unknown } = parseItems(fields[5] as string);
   const [firstNs, lastNs] = [Number(fields[3]) / 1e3, Number(fields[4]) / 1e3];
-  return { module: name, isLast: second === '1', cycles: Number(fields[2]), firstNs, lastNs, items, unknown };
+  return { module, isLast: second === '1', cycles: Number(fields[2]), firstNs, lastNs, items, unknown };
 }
 
 export function replyOf(order: number, body: ArrayLike<number> = []): Buffer {

@@ -51,6 +51,7 @@ export class Session {
   stop: Stop | undefined;
   readonly #ends = new Map<ModuleName, [End, Path]>();
   #cyclesToLook = LOOK_CYCLES;
+  #isFinishing = false;
   #progress = { state: '', cycles: new Map<End, number>() };
 
   constructor(
@@ -71,9 +72,10 @@ export class Session {
     return this.paths.flatMap(({ ends }) => ends);
   }
 
-  answer(line: string): Uint8Array | undefined {
+  answer(line: string, reply: (bytes: Uint8Array) => void): void {
     const message = parseMessage(line);
-    return 'width' in message ? this.#greet(message) : this.#exchange(message);
+    if ('width' in message) reply(this.#greet(message));
+    else this.#exchange(message, reply);
   }
 
   addFinding(finding: CosimFinding): void {
@@ -109,19 +111,22 @@ export class Session {
     throw new InputError(`${module}: WIDTH is ${width}; allowed: a multiple of 8, up to ${MAX_WIDTH}`);
   }
 
-  #exchange(report: Report): Uint8Array | undefined {
+  #exchange(report: Report, reply: (bytes: Uint8Array) => void): void {
     if (this.paths.length === 0) this.#start();
     const [end, path] = this.#ends.get(report.module) as [End, Path];
     end.take(report);
-    path.review();
-    if (report.isLast) return undefined;
-    if (this.stop) return replyOf(Order.halt);
-    this.#cyclesToLook -= report.cycles;
-    if (this.#cyclesToLook <= 0) {
-      this.#cyclesToLook = LOOK_CYCLES;
-      this.stop = this.#look();
+    if (!report.isLast) {
+      reply(
+        this.stop ? replyOf(this.#isFinishing ? Order.halt : Order.finish) : replyOf(Order.goOn, end.next()),
+      );
+      this.#isFinishing = this.stop !== undefined;
     }
-    return this.stop ? replyOf(Order.finish) : replyOf(Order.goOn, end.next());
+    end.digest(report);
+    path.review();
+    this.#cyclesToLook -= report.cycles;
+    if (this.#cyclesToLook > 0 || this.stop || report.isLast) return;
+    this.#cyclesToLook = LOOK_CYCLES;
+    this.stop = this.#look();
   }
 
   #start(): void {

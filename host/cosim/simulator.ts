@@ -13,8 +13,7 @@ export interface SimulatorOptions {
   /** How long it may go without a message. */
   timeoutSeconds: number;
   signal?: AbortSignal;
-  /** Gives the reply, if one is due. */
-  onMessage(line: string): Uint8Array | undefined;
+  onMessage(line: string, reply: (bytes: Uint8Array) => void): void;
 }
 
 /** It exited, was ended by someone else's signal, or was killed here because it was silent. */
@@ -35,6 +34,7 @@ export class Simulator {
   readonly #replies: number;
   #child: ChildProcess | undefined;
   #messages = 0;
+  readonly #reply = (bytes: Uint8Array): number => writeSync(this.#replies, bytes);
 
   constructor(private readonly options: SimulatorOptions) {
     let folder: string | undefined;
@@ -127,8 +127,7 @@ export class Simulator {
 
   #answer(line: string): void {
     this.#messages++;
-    const reply = this.options.onMessage(line);
-    if (reply) writeSync(this.#replies, reply);
+    this.options.onMessage(line, this.#reply);
   }
 
   /** It counts its own ticks, so time in which this process was suspended is not held against the simulator. */

@@ -105,6 +105,10 @@ export class SinkEnd implements Taker {
     return this.#symbols;
   }
 
+  digest(): void {
+    this.bus.watcher.checkIfDue();
+  }
+
   stopFaults(): void {
     this.bus.pair.stopFaults();
   }

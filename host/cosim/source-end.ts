@@ -133,6 +133,10 @@ export class SourceEnd implements Sender {
     return reply;
   }
 
+  digest(): void {
+    this.bus.watcher.checkIfDue();
+  }
+
   finish(): void {
     const { pair, watcher } = this.bus;
     watcher.finish();

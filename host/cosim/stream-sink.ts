@@ -35,11 +35,13 @@ export class StreamSink implements Taker {
   }
 
   take(report: Report): void {
-    const { items, unknown } = report;
-    const start = this.cycles;
-    const stride = 1 + Math.ceil(this.beatBytes / 2);
     this.#clock.add(report);
     if (report.cycles > 0) this.upAtNs ??= report.lastNs;
+  }
+
+  digest({ items, unknown, cycles }: Report): void {
+    const start = this.cycles - cycles;
+    const stride = 1 + Math.ceil(this.beatBytes / 2);
     for (let at = 0; at < items.length; at += stride) {
       const cycle = start + ((items[at] as number) >> CYCLE_SHIFT);
       if (!unknown?.subarray(at, at + stride).some((mask) => mask !== 0)) this.#takeBeat(items, at, cycle);

@@ -110,7 +110,9 @@ export class StreamSource implements Sender {
     const { beatBytes } = this;
     const reply = this.#reply;
     const { periodNs } = this.#clock;
-    this.#makePackets();
+    // The first packet may be on the pins already.
+    if (this.#isTimeUp) this.#waiting.splice(1);
+    this.#makePackets(STREAM_BLOCK_CYCLES);
     let [at, from, beats] = [0, this.#begun?.bytes ?? 0, STREAM_BLOCK_CYCLES];
     for (const { channel, data, state, dueNs } of this.#waiting) {
       const startCycle = Math.max(0, Math.ceil((dueNs - this.#elapsedNs) / periodNs));
@@ -129,6 +131,10 @@ export class StreamSource implements Sender {
     return reply.subarray(0, at);
   }
 
+  digest(): void {
+    this.#makePackets(2 * STREAM_BLOCK_CYCLES);
+  }
+
   finish(): void {}
 
   diagnose(): string {
@@ -145,20 +151,13 @@ export class StreamSource implements Sender {
     return packet;
   }
 
-  #makePackets(): void {
+  /** Makes sure of the packets for this many cycles. */
+  #makePackets(cycles: number): void {
+    if (this.#isTimeUp) return;
     const maker = this.#maker;
-    if (this.#isTimeUp) {
-      // The first may be on the pins already.
-      this.#waiting.splice(1);
-      return;
-    }
-    const blockEndNs = this.#elapsedNs + STREAM_BLOCK_CYCLES * this.#clock.periodNs;
+    const blockEndNs = this.#elapsedNs + cycles * this.#clock.periodNs;
     const dueAt = this.#isSaturated ? Infinity : this.#startAt + (blockEndNs * this.setup.rate) / 1e9;
-    while (
-      this.#waitingBeats < STREAM_BLOCK_CYCLES &&
-      maker.now < dueAt + MAKING_STEP_CYCLES &&
-      !maker.drained
-    )
+    while (this.#waitingBeats < cycles && maker.now < dueAt + MAKING_STEP_CYCLES && !maker.drained)
       maker.advanceTo(maker.now + MAKING_STEP_CYCLES);
   }
 }
