@@ -75,6 +75,8 @@ export class Path {
   readonly #heardAtNs = new Map<number, number>();
   #areFaultsOver = false;
   #hasEnded = false;
+  /** The Source runs a little ahead of the simulation, and has finished a packet that the design never saw the end of. */
+  #isCutOff = false;
 
   constructor(
     { sender, taker }: Route,
@@ -123,6 +125,11 @@ export class Path {
     return this.#scoreboard?.awaited(this.timeNs) ?? [];
   }
 
+  /** Those too that a fault may have destroyed. */
+  get outstanding(): number {
+    return this.#scoreboard?.size ?? 0;
+  }
+
   /** It has been given all the scenario's traffic, and owes none. A design with its own has sent as much. */
   get isThrough(): boolean {
     const { sender, taker } = this;
@@ -159,11 +166,11 @@ export class Path {
   /** If a design that has been sent everything is stuck, the packets that it holds are lost, and not just under way. */
   finish(isStuck: boolean): void {
     const { sender, taker } = this;
-    const hasSentAll = sender?.isThrough ?? false;
     this.#hasEnded = true;
     this.diagnosis = this.#diagnose();
     for (const end of this.ends) end.finish();
     this.review(Infinity);
+    const hasSentAll = sender?.isThrough === true && !this.#isCutOff;
     this.wasThrough = sender ? hasSentAll && (isStuck || this.awaited.length === 0) : this.isThrough;
     if (taker && this.wasThrough)
       this.#scoreboard?.writeOff({ module: taker.module, cycle: taker.cycles, timeNs: this.timeNs });
@@ -181,8 +188,8 @@ export class Path {
   #takeSent(packet: SentPacket): void {
     const { outcomes } = this.setup;
     this.#scoreboard?.expect(packet);
-    // The Source runs a little ahead of the simulation, which may have ended.
-    if (this.#scoreboard || (this.#hasEnded && packet.endNs > this.timeNs)) return;
+    this.#isCutOff ||= this.#hasEnded && packet.endNs > (this.sender?.timeNs ?? 0);
+    if (this.#scoreboard || this.#isCutOff) return;
     this.handled++;
     if (packet.state === 'intact') outcomes.deliver({ data: packet.data, timeNs: packet.endNs });
     else outcomes.counters.packetsFlagged++;

@@ -1,4 +1,5 @@
 // Compares what comes out of a design with what went in. The design's delay is unknown, so packets are known by their bytes.
+import { sum } from '../scenario/resolve/ratios.js';
 import { counted, formatNs } from '../text/format.js';
 import type { Arrival, CosimFinding, SentPacket } from './ends.js';
 import type { FaultLog } from './fault-log.js';
@@ -38,6 +39,10 @@ export class Scoreboard {
     private readonly faults: FaultLog,
     private readonly onFinding: (finding: CosimFinding) => void,
   ) {}
+
+  get size(): number {
+    return sum([...this.#channels.values()].map(({ awaited }) => awaited.length));
+  }
 
   /** Those that have to come, since no fault has touched them. */
   awaited(nowNs: number): SentPacket[] {

@@ -161,7 +161,9 @@ export class Session {
     const { paths, ends } = this;
     const isThrough = paths.every((path) => path.isThrough);
     const waiting = paths.filter((path) => path.isWaiting);
-    const state = isThrough ? 'through' : waiting.map((path) => path.state).join(' ');
+    const state = (
+      isThrough ? paths.map((path) => path.outstanding) : waiting.map((path) => path.state)
+    ).join(' ');
     if (state === '' || state !== this.#progress.state)
       this.#progress = { state, cycles: new Map(ends.map((end) => [end, end.cycles])) };
     if (isThrough) return this.#hasWaited(LINGER_CYCLES) ? 'through' : undefined;

@@ -207,7 +207,8 @@ export class SourceEnd implements Sender {
 
   #takePacket(packet: PacketView): void {
     const { channel, flags, sentAt, receivedAt } = packet;
-    const endAt = receivedAt - SINK_DELAY_CYCLES;
+    // The last data word. The Sink takes the control word after it, and then at most two beats.
+    const endAt = receivedAt - SINK_DELAY_CYCLES - 2;
     if (flags & Flag.Dip4Err) this.#noteDamage(endAt, endAt);
     const [sentNs, endNs] = [this.#timeOf(sentAt < 0 ? endAt : sentAt), this.#timeOf(endAt)];
     this.setup.onSent({ channel, data: bytesOf(packet), sentNs, endNs, state: stateOf(packet) });

@@ -147,6 +147,19 @@ describe.skipIf(lacks('iverilog'))('under Icarus', () => {
     });
   });
 
+  test('a bench may end right after the last packet, and not after the one before', () => {
+    const more = `
+      integer ends = 0;
+      always @(clk) if (ctl && dat[14]) begin ends = ends + 1; if (ends == 10) #1 $finish; end`;
+    const command = compile(wires({ more }));
+    for (const flags of [[], ['--separate']]) {
+      expect(cosim(['--size', '20', '--packets', '11', ...flags], command).findings).toMatchObject([
+        { kind: 'endedEarly' },
+      ]);
+      expect(cosim(['--size', '20', '--packets', '10', ...flags], command).findings).toEqual([]);
+    }
+  });
+
   test('a status clock of its own period is followed', () => {
     const more = `
       reg own = 0;
