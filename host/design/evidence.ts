@@ -23,6 +23,8 @@ const NEW_MARGIN = 1.3;
 /** A queue that ran empty does not tell how much more it needed. */
 const BLIND_STEP = 1.5;
 const MOST_EFFORT = 4;
+/** A send queue that needs this many times its proposed size is not just meeting a bad moment. */
+const RUNAWAY = 1.5;
 
 export interface Outcome extends Trial {
   tally: Tally;
@@ -140,6 +142,20 @@ function sendQueueAfter(
   throw new Blocked('source.sendQueueBytes', message, sendQueueOf(proposal));
 }
 
+/**
+ * Between two ports of one rate, line time that the sink port loses is never made up, and piles up in the send queue.
+ * Gives the entry whose high watermark is to blame for that, or -1.
+ */
+function entryThatHoldsBack({ sinkQueues, sendQueueBytes }: Proposal, fullest: Sample | undefined): number {
+  if (!fullest || fullest.queuePeak < RUNAWAY * sendQueueBytes) return -1;
+  const far = samplesOf([fullest.outcome], 'sink').find(({ channel }) => channel === fullest.channel);
+  if (!far || far.queueTrough < 0 || far.lostCycles === 0) return -1;
+  return sinkQueues.findIndex(
+    ({ channels, fixed }) =>
+      channels.includes(far.channel) && fixed.highWatermark === undefined && fixed.queueBytes === undefined,
+  );
+}
+
 /** The lessons are unchanged if the proposal has stood every trial with a margin. */
 export function learn(
   lessons: Lessons,
@@ -158,12 +174,23 @@ export function learn(
     const problem = `the sink port of channel ${behind.channel} reaches only ${formatPercent(behind.busyCycles / behind.cycles)} of its line rate`;
     return withMoreEffort(lessons, proposal, behind.outcome, problem);
   }
+  const fullest = fullestSendQueue(outcomes);
+  const culprit = entryThatHoldsBack(proposal, fullest);
   return {
     effort: lessons.effort,
-    floors: proposal.sinkQueues.map((queue, index) =>
-      floorsAfter(queue, lessons.floors[index] ?? NO_FLOORS, sinkEvidence(queue, outcomes), proposal),
-    ),
-    sendQueueBytes: sendQueueAfter(lessons, proposal, fullestSendQueue(outcomes), fixesSendQueue),
+    floors: proposal.sinkQueues.map((queue, index) => {
+      const floors = floorsAfter(
+        queue,
+        lessons.floors[index] ?? NO_FLOORS,
+        sinkEvidence(queue, outcomes),
+        proposal,
+      );
+      return index === culprit
+        ? { ...floors, reserve: Math.max(floors.reserve, 2 * queue.highWatermark) }
+        : floors;
+    }),
+    sendQueueBytes:
+      culprit < 0 ? sendQueueAfter(lessons, proposal, fullest, fixesSendQueue) : lessons.sendQueueBytes,
   };
 }
 

@@ -62,3 +62,24 @@ test('proposals survive other seeds, sizes and stalls, and half their queues do 
   if (process.env.SPI42_RUNS) console.log(counts);
   expect(counts.failedWithHalf).toBeGreaterThanOrEqual(Math.floor(0.9 * counts.designed));
 });
+
+test('a sink port gets a higher watermark if its lost time would pile up behind a source port of the same rate', async () => {
+  const ports = [
+    { channels: '0-2', rate: '3508Mbps' },
+    { channels: '3-6', rate: '498Mbps', overhead: 20 },
+  ];
+  const { obstacle, scenario } = await design({
+    link: { channels: 7, rate: '855Mbps', userClock: '265MHz' },
+    source: { burstLen: 12, statusMode: 'transparent', ports },
+    sink: { readMode: 'partialBurst', ports },
+    traffic: { size: '40-9018' },
+  });
+  expect(obstacle).toBeNull();
+  const streams = [
+    { channels: 2, size: 40 },
+    { channels: [0, 1, '3-6'], size: 9018 },
+  ];
+  expect(
+    (await soak({ ...scenario, traffic: { streams }, duration: '100ms' }, { workers: 1 })).failures,
+  ).toEqual([]);
+});
