@@ -6,6 +6,7 @@ import type { FaultLog } from './fault-log.js';
 import type { Outcomes } from './outcomes.js';
 
 type Harm = 'lost' | 'corrupt' | 'flagged' | 'unflagged' | 'reordered' | 'duplicate' | 'misrouted' | 'stray';
+type Fate = 'came' | 'presumed' | 'lost';
 type Place = Pick<CosimFinding, 'module' | 'cycle' | 'timeNs'>;
 
 /** A shorter packet may equal another by chance. */
@@ -28,7 +29,8 @@ function difference(sent: Buffer, came: Buffer): string {
 
 interface Channel {
   awaited: SentPacket[];
-  past: { packet: SentPacket; wasLost: boolean }[];
+  /** A packet is `presumed` to have come if other bytes came in its place. */
+  past: { packet: SentPacket; fate: Fate }[];
 }
 
 export class Scoreboard {
@@ -93,7 +95,8 @@ export class Scoreboard {
 
   #settle(packet: SentPacket, arrival: Arrival): void {
     const isExposed = this.#isExposed(packet, arrival.timeNs);
-    this.#remember(packet, false);
+    const isEqual = packet.data.equals(arrival.data);
+    this.#remember(packet, isEqual ? 'came' : 'presumed');
     if (arrival.flags.length > 0) {
       this.outcomes.counters.packetsFlagged++;
       this.#harm(
@@ -103,11 +106,10 @@ export class Scoreboard {
         packet,
         isExposed,
       );
-    } else if (packet.state === 'intact' && packet.data.equals(arrival.data))
-      this.outcomes.deliver(arrival, packet.sentNs);
+    } else if (packet.state === 'intact' && isEqual) this.outcomes.deliver(arrival, packet.sentNs);
     else {
       this.outcomes.counters.packetsCorrupt++;
-      if (packet.state === 'marked' && packet.data.equals(arrival.data)) {
+      if (packet.state === 'marked' && isEqual) {
         const message = `${nameOf(packet)} had an abort or a wrong DIP-4, and came with no flag`;
         this.#harm('unflagged', message, arrival, packet, false);
       } else {
@@ -138,10 +140,11 @@ export class Scoreboard {
   #recognise(arrival: Arrival, past: Channel['past']): boolean {
     const { counters } = this.outcomes;
     const known = past.find(({ packet }) => packet.state === 'intact' && packet.data.equals(arrival.data));
+    // What was taken for it was a fragment, and has been judged already.
+    if (known?.fate === 'presumed') return true;
     if (known) {
-      const [kind, verb]: [Harm, string] = known.wasLost
-        ? ['reordered', 'after a later one']
-        : ['duplicate', 'twice'];
+      const [kind, verb]: [Harm, string] =
+        known.fate === 'lost' ? ['reordered', 'after a later one'] : ['duplicate', 'twice'];
       this.#harm(kind, `${nameOf(known.packet)} came ${verb}`, arrival, arrival, false);
       return true;
     }
@@ -158,15 +161,15 @@ export class Scoreboard {
   }
 
   #lose(packet: SentPacket, place: Place, evidence: string): void {
-    this.#remember(packet, true);
+    this.#remember(packet, 'lost');
     this.outcomes.counters.packetsLost++;
     const message = `${nameOf(packet)} has not come, and ${evidence}`;
     this.#harm('lost', message, place, packet, this.#isExposed(packet, place.timeNs));
   }
 
-  #remember(packet: SentPacket, wasLost: boolean): void {
+  #remember(packet: SentPacket, fate: Fate): void {
     const { past } = this.#channel(packet.channel);
-    if (past.push({ packet, wasLost }) > REMEMBERED) past.shift();
+    if (past.push({ packet, fate }) > REMEMBERED) past.shift();
   }
 
   #harm(

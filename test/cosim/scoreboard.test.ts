@@ -54,6 +54,7 @@ test('a design may drop or flag a packet that it can tell is damaged, but not pa
 
 test('a fault explains the harm only to the packets that it could touch', () => {
   expect(play(['aaaa', 'cccc'], { fault: [105, 150] }).kinds).toEqual([]);
+  expect(play(['aaaa', 'junk', 'bbbb', 'cccc'], { fault: [105, 150] }).kinds).toEqual([]);
   expect(play(['aaaa', 'bbbb'], { fault: [105, 150] }).kinds).toEqual(['lost']);
   expect(play(['aaaa', 'bbbb', 'cxcc'], { fault: [105, 150] }).kinds).toEqual(['lost']);
 });
