@@ -35,6 +35,6 @@ export class Random {
 
   /** Strictly between 0 and 1. */
   @inline unit(): f64 {
-    return (f64(this.draw()) + 0.5) / TWO_TO_32;
+    return (f64(i64(this.draw())) + 0.5) * (1 / TWO_TO_32);
   }
 }

@@ -1,6 +1,9 @@
+import { Counter } from '../abi/counters';
 import { BLOCK_CYCLES, FIFO_LOCATIONS, SINK_DELAY_CYCLES } from '../abi/limits';
 import { CoreSetting } from '../abi/settings';
 import { Arena } from '../base/arena';
+import { LONG_AGO } from '../base/clock';
+import { counters } from '../base/journal';
 import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
 import { ReceiveQueues } from '../receive/receive-queues';
@@ -55,7 +58,7 @@ export class Lookahead {
   /** The Sink's FIFO cannot become almost full in a cycle before this one. */
   @inline notFullUntil(now: i64): i64 {
     const room = this.hop.sink.fifo.headroom - 1;
-    let cycles = max(room * CYCLES_PER_TAIL, (room - this.tailLocations - 1) * CYCLES_PER_LOCATION);
+    let cycles = this.cyclesToFill(room);
     if (this.queues.flowFreely && this.last === this.hop) {
       const spare = min(room, this.caughtUpHeadroom) - this.tailLocations - ROUNDING_LOCATIONS;
       cycles = max(cycles, spare * this.cyclesPerLostLocation);
@@ -70,8 +73,16 @@ export class Lookahead {
     if (this.last === this.hop) return until;
     const far = this.last.sink;
     if (!Lookahead.isCalm(far)) return now;
-    // The second bus passes on what old damage has left in the FIFOs, which may be nothing but ends of packets.
-    return min(until, now + max(far.fifo.headroom - 1, 0) * CYCLES_PER_TAIL);
+    const room = far.fifo.headroom - 1;
+    // The second bus passes on what old harm has left in the FIFOs, which may be nothing but ends of packets.
+    const losses = counters.at(Counter.Overflows) + counters.at(Counter.SinkSyncLosses);
+    const isUnharmed = this.hop.lines.damagedAt === LONG_AGO && losses === 0;
+    return min(until, now + max(isUnharmed ? this.cyclesToFill(room) : room * CYCLES_PER_TAIL, 0));
+  }
+
+  /** A bus of whole packets cannot fill this many locations in fewer cycles. */
+  @inline private cyclesToFill(locations: i32): i32 {
+    return max(locations * CYCLES_PER_TAIL, (locations - this.tailLocations - 1) * CYCLES_PER_LOCATION);
   }
 
   @inline private static isCalm(sink: Sink): bool {

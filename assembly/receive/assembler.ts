@@ -57,8 +57,9 @@ export class Assembler {
     const flags: u32 = piece.flags;
     if (flags & Flag.Errors) return false;
     const channel: i32 = piece.channel;
-    const packet = this.awaited(channel, flags & Flag.Sop, piece.busAt);
+    const packet = sendQueues.at(channel).oldest;
     if (!packet) return false;
+    if (this.isOutOfTurn(channel, packet, flags & Flag.Sop, piece.busAt)) return false;
     const offset = arrivals.at(channel).bytes;
     const bytes = offset + piece.bytes;
     if (bytes > packet.size) return false;
@@ -66,18 +67,16 @@ export class Assembler {
     return this.accept(channel, packet, bytes, flags & Flag.Eop, now);
   }
 
-  /** The channel's oldest packet, if a burst that was on the bus from `busAt` on begins it or carries it on. */
-  @inline awaited(channel: i32, sop: u32, busAt: i64): Packet | null {
-    const packet = sendQueues.at(channel).oldest;
-    if (!packet) return null;
+  /** 0 if a burst that was on the bus from `busAt` on begins the channel's oldest packet, or carries it on. */
+  @inline isOutOfTurn(channel: i32, packet: Packet, sop: u32, busAt: i64): i64 {
     const arrival = arrivals.at(channel);
     // A select, since mixed sizes make SOP unpredictable.
     const badStart = (packet.firstWordAt ^ busAt) | (u32(arrival.bytes) | packet.accountedBit);
     const badSequel = u64(changetype<usize>(arrival.expected) ^ changetype<usize>(packet));
-    return select(badStart, badSequel, sop) ? null : packet;
+    return select(badStart, badSequel, sop);
   }
 
-  /** The first `bytes` of the awaited packet have come intact. Returns false, and does nothing, if its end needs a closer look. */
+  /** The first `bytes` of that packet have come intact. Returns false, and does nothing, if its end needs a closer look. */
   @inline accept(channel: i32, packet: Packet, bytes: i32, eop: u32, now: i64): bool {
     const arrival = arrivals.at(channel);
     if (eop) {

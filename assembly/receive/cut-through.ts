@@ -1,6 +1,7 @@
 import { SINK_DELAY_CYCLES } from '../abi/limits';
 import { FRACTION_BITS } from '../base/clock';
 import { Sink } from '../sink/sink';
+import { sendQueues } from '../traffic/send-queues';
 import { ControlWord, EOP_TWO_BYTES, SOP_BIT } from '../wire/control-word';
 import { Packing } from '../wire/packing';
 import { Dip4 } from '../wire/parity';
@@ -43,8 +44,9 @@ export class CutThrough {
     const lastEdge = max(this.edge, readyEdge) + (u32(bytes - 1) >> this.beatShift);
     if (lastEdge >= this.endEdge) return false;
     const channel = ControlWord.channelOf(opening);
-    const packet = assembler.awaited(channel, opening & SOP_BIT, busAt);
+    const packet = sendQueues.at(channel).oldest;
     if (!packet) return false;
+    if (assembler.isOutOfTurn(channel, packet, opening & SOP_BIT, busAt)) return false;
     const offset = arrivals.at(channel).bytes;
     if (offset + bytes > packet.size) return false;
     const sum = Packing.unpackAndMatch(words, packet.data + offset, packet.key, bytes);

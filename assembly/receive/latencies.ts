@@ -37,12 +37,12 @@ export class Latencies {
 
   @inline record(channel: i32, cycles: i64): void {
     const queue = sendQueues.at(channel);
-    const tally = queue.counters;
     queue.count(ChannelCounter.LatencySum, cycles);
     // A minimum of 0 means none yet, and wraps to the largest number.
-    if (u64(cycles) <= u64(tally.at(ChannelCounter.LatencyMin) - 1))
-      tally.put(ChannelCounter.LatencyMin, cycles);
-    if (cycles > tally.at(ChannelCounter.LatencyMax)) tally.put(ChannelCounter.LatencyMax, cycles);
+    if (u64(cycles) <= u64(queue.counted(ChannelCounter.LatencyMin) - 1))
+      queue.counters.put(ChannelCounter.LatencyMin, cycles);
+    if (cycles > queue.counted(ChannelCounter.LatencyMax))
+      queue.counters.put(ChannelCounter.LatencyMax, cycles);
     this.counts.add(Latencies.binOf(cycles) * this.channels + channel, 1);
   }
 

@@ -42,7 +42,7 @@ export class ShortPaths {
   }
 
   /**
-   * Hands whole, faultless bursts to `taker` for as long as it takes them, and passes the idle words between them.
+   * Hands whole, faultless bursts to `taker` for as long as it takes them, and passes the idle words and training between them.
    * Returns the first run that is anything else, untouched. `first` must start soundly, and no burst may be open.
    *
    * The control word after a burst is checked with that burst, by `taker` for its parity, and taken with the next.
@@ -57,12 +57,16 @@ export class ShortPaths {
       let burst = run;
       let controlAt = now;
       if (!(word & PAYLOAD_BIT)) {
-        // The idle word that ends the burst before, and perhaps plain ones.
+        // The idle word that ends the burst before, and perhaps training and plain idle words.
         if ((word & (SOP_BIT | ADDRESS_BITS)) | run.dataWords) break;
         if (word !== IDLE_WORD) if (run.repeats !== 1) break;
         controlAt += run.repeats;
-        if (controlAt >= stopAt) break;
         burst = run.following;
+        while (controlAt < stopAt && ShortPaths.isPattern(burst)) {
+          controlAt += TRAINING_WORDS;
+          burst = burst.following;
+        }
+        if (controlAt >= stopAt) break;
         if (!((burst.control ^ IDLE_WORD) | burst.dataWords)) {
           controlAt += burst.repeats;
           if (controlAt >= stopAt) break;
@@ -89,7 +93,9 @@ export class ShortPaths {
       if (select(0, lowBit | (words & (CREDIT_WORDS - 1)), closing & EOP_TWO_BYTES)) break;
       if (!taker.take(word, burst.data, (words << 1) - lowBit / EOP_ABORT, closing, controlAt + 1, endAt))
         break;
-      sink.lastSopAt = select(controlAt, sink.lastSopAt, word & SOP_BIT);
+      // After a longer burst no SOP can come too soon.
+      if (i32(words) < MIN_SOP_SPACING - 1)
+        sink.lastSopAt = select(controlAt, sink.lastSopAt, word & SOP_BIT);
       now = endAt;
       run = following;
     }
@@ -109,25 +115,29 @@ export class ShortPaths {
     return run;
   }
 
-  /** Takes a whole, faultless training pattern while in frame. Anything else is left alone. */
-  @inline static takePattern(sink: Deframing, run: Run): bool {
-    const now = sink.now;
-    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF)
-      return false;
-    if (!sink.inFrame || sink.lastControl & PAYLOAD_BIT || sink.inBurst || now + TRAINING_WORDS > sink.stopAt)
-      return false;
-    if (
-      !Dip4.isRight(sink.sum, TRAINING_CONTROL) ||
-      !TrainingDetector.isTrainingData(run.data, TRAINING_HALF)
-    )
-      return false;
-    sink.sync.takeControl(TRAINING_CONTROL, TRAINING_HALF, false, now);
-    sink.sync.takeData(run.data, TRAINING_HALF, now + TRAINING_HALF, false);
-    sink.now = now + TRAINING_WORDS;
+  /** Takes whole, faultless training patterns while in frame. Returns the first run that is anything else, untouched. */
+  @inline static takePatterns(sink: Deframing, first: Run): Run {
+    if (!sink.inFrame || sink.lastControl & PAYLOAD_BIT || sink.inBurst) return first;
+    if (!Dip4.isRight(sink.sum, TRAINING_CONTROL)) return first;
+    let run = first;
+    let now = sink.now;
+    while (now + TRAINING_WORDS <= sink.stopAt && ShortPaths.isPattern(run)) {
+      now += TRAINING_WORDS;
+      run = run.following;
+    }
+    if (run === first) return first;
+    sink.sync.followPatterns(now);
+    sink.now = now;
     sink.sum = 0;
     sink.afterData = true;
     sink.lastControl = TRAINING_CONTROL;
     sink.lastControlFlag = 0;
-    return true;
+    return run;
+  }
+
+  @inline private static isPattern(run: Run): bool {
+    if (run.control !== TRAINING_CONTROL || run.repeats !== TRAINING_HALF || run.dataWords !== TRAINING_HALF)
+      return false;
+    return TrainingDetector.isTrainingData(run.data, TRAINING_HALF);
   }
 }

@@ -123,9 +123,9 @@ export class Sink extends Deframing {
     this.stopAt = this.fifo.almostFull ? min(end, this.sampleAlmostFull()) : end;
     let run = block.next;
     while (this.now < this.stopAt) {
-      if (ShortPaths.takePattern(this, run)) {
-        run = run.following;
-        continue;
+      if (run.control === TRAINING_CONTROL) {
+        run = ShortPaths.takePatterns(this, run);
+        if (this.now === this.stopAt) break;
       }
       if (this.takesWholeBursts && ShortPaths.startsSoundly(this, run)) {
         this.closeBurst(run.control, false);

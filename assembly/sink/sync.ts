@@ -71,6 +71,14 @@ export class Sync {
     this.training.clear();
   }
 
+  /** The same for whole patterns that came in frame, where their count does not matter, and ended before `now`. */
+  @inline followPatterns(now: i64): void {
+    if (this.state === SinkState.SyncData) this.state = SinkState.SyncTrain;
+    this.parityErrors = 0;
+    this.patternEndedAt = now - 1;
+    this.training.clear();
+  }
+
   /** Whether the data after this control word is stored. If so, the state becomes SYNC_DATA. */
   @inline admitsBurst(control: u32): bool {
     if (this.state === SinkState.SyncData) return true;

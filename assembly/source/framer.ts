@@ -162,22 +162,26 @@ export class Framer {
     const endAt = startAt + words + 1;
     if (endAt > end) return false;
 
-    // Selects, not branches, from here on: mixed sizes make SOP and EOP unpredictable.
     this.now = this.payloadEndAt = endAt;
-    this.nextSopAt = select(startAt + MIN_SOP_SPACING, this.nextSopAt, sop);
+    // A select, since mixed sizes make SOP unpredictable.
     select(times, UNREAD_TIMES, sop).firstWordAt = startAt + 1;
-    select(times, UNREAD_TIMES, flags & Flag.Eop).endAt = endAt;
+    // A longer burst keeps SOPs apart by itself.
+    if (i32(words) < MIN_SOP_SPACING - 1)
+      this.nextSopAt = select(startAt + MIN_SOP_SPACING, this.nextSopAt, sop);
     this.departures.add(startAt + 1, (words + CREDIT_WORDS - 1) / CREDIT_WORDS);
     const control = PAYLOAD_BIT | (sop * (SOP_BIT / Flag.Sop)) | (channel << ADDRESS_SHIFT) | this.ending;
     this.block.add(control | Dip4.code(this.sum, control), 1, data, words);
-    // Only the end of a packet can be odd.
-    const padBytes = bytes & 1;
-    this.ending =
-      ((flags & Flag.Eop) * (EOP_TWO_BYTES / Flag.Eop)) | (padBytes * (EOP_ONE_BYTE - EOP_TWO_BYTES));
-    const budget = this.budget;
-    budget.add(Counter.PadBytes, padBytes);
-    budget.add(Counter.ControlCycles, 1);
+    this.budget.add(Counter.ControlCycles, 1);
+    this.ending = 0;
+    if (flags & Flag.Eop) this.endPacket(times, bytes, endAt);
     return true;
+  }
+
+  @inline private endPacket(times: BusTimes, bytes: u32, endAt: i64): void {
+    const padBytes = bytes & 1;
+    times.endAt = endAt;
+    this.ending = EOP_TWO_BYTES + padBytes * (EOP_ONE_BYTE - EOP_TWO_BYTES);
+    this.budget.add(Counter.PadBytes, padBytes);
   }
 
   /** A burst has just ended, and nothing out of the ordinary is asked of the next control word. */
@@ -248,13 +252,11 @@ export class Framer {
     this.sum = Dip4.append(this.sum, piece.sum, words);
     if (flags & Flag.Sop) times.firstWordAt = busAt;
     if (!(flags & Flag.Eop)) return;
-    times.endAt = busAt + words;
-    this.budget.add(Counter.PadBytes, bytes & 1);
-    let ending: u32 = bytes & 1 ? EOP_ONE_BYTE : EOP_TWO_BYTES;
-    if (flags & (Flag.Abort | Flag.Dip4Err)) ending = flags & Flag.Abort ? EOP_ABORT : ending | DIP4_BITS;
-    this.ending = ending;
+    this.endPacket(times, bytes, busAt + words);
+    if (!(flags & (Flag.Abort | Flag.Dip4Err))) return;
+    this.ending = flags & Flag.Abort ? EOP_ABORT : this.ending | DIP4_BITS;
     const log = this.disturbances;
-    if (ending & 1 && log) log.note(busAt + words, busAt + words);
+    if (this.ending & 1 && log) log.note(busAt + words, busAt + words);
   }
 
   @inline private sendData(control: u32, controlWords: i32, end: i64): void {

@@ -155,12 +155,17 @@ export class Generator {
     const channel = stream.takeChannel();
     const size = stream.nextSize();
     const port = sourcePorts.of(channel);
-    if (!this.hasRoom(channel, size)) {
+    if (!port && sendQueues.hasRoom(channel, size)) this.offer(channel, size, stream.dueAt);
+    else this.arriveElsewhere(port, size, stream.dueAt);
+    stream.moveOn();
+  }
+
+  private arriveElsewhere(port: SourcePort | null, size: i32, now: i64): void {
+    if (port && port.hasRoom(size)) this.putOnLine(port, size, now);
+    else {
       counters.add(Counter.PacketsHeldBack, 1);
       counters.add(Counter.BytesHeldBack, size);
-    } else if (port) this.putOnLine(port, size, stream.dueAt);
-    else this.offer(channel, size, stream.dueAt);
-    stream.moveOn();
+    }
   }
 
   @inline private fill(packet: Packet, queue: SendQueue, channel: i32, size: i32, sentAt: i64): Packet {

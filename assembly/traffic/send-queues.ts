@@ -37,7 +37,11 @@ export class SendQueue {
     return changetype<Table<i64>>(changetype<usize>(this) + COUNTERS_OFFSET);
   }
 
-  /** `counters.add`, with no address to work out first. */
+  /** `counters.at` and `counters.add`, with no address to work out first. */
+  @inline counted(counter: ChannelCounter): i64 {
+    return load<i64>(changetype<usize>(this) + (COUNTERS_OFFSET + counter * 8));
+  }
+
   @inline count(counter: ChannelCounter, amount: i64): void {
     const slot = changetype<usize>(this) + (COUNTERS_OFFSET + counter * 8);
     store<i64>(slot, load<i64>(slot) + amount);

@@ -7,6 +7,7 @@ import { Records, Table } from '../base/table';
 
 /** Packets are drawn this many at a time, so that no branch of the scheduler waits for a draw or a logarithm. */
 const BATCH = 128;
+const TWO_TO_52: f64 = 4503599627370496;
 const MAX_LISTED_WEIGHT: u32 = 256;
 
 @unmanaged
@@ -131,11 +132,15 @@ export class Stream {
 
   private timeBatch(): void {
     if (this.arrivals === Arrivals.Saturated) return;
+    const gaps = this.gaps;
+    const followedAt = this.followedAt;
     let elapsed = this.elapsed;
     for (let i = this.batchLeft - 1; i >= 0; i--) {
-      elapsed += this.gaps.at(i);
+      elapsed += gaps.at(i);
       const time = this.off > 0 ? elapsed + Math.floor(elapsed / this.on) * this.off : elapsed;
-      this.followedAt.put(i, this.startAt + (time < f64(NEVER) ? i64(time) : NEVER));
+      // V8 converts a double at great length. Added to 2^52, a whole number is simply the low bits.
+      const cycles = reinterpret<i64>(Math.floor(time) + TWO_TO_52) - reinterpret<i64>(TWO_TO_52);
+      followedAt.put(i, time < TWO_TO_52 ? this.startAt + cycles : NEVER);
     }
     this.elapsed = elapsed;
   }

@@ -42,8 +42,8 @@ export const mutants = {
     ],
     'empty-burst-unchecked': ['!(word & EOPS_BITS || sink.lastControl & PAYLOAD_BIT)', '!(word & EOPS_BITS)'],
     'pattern-after-payload-word': ['sink.lastControl & PAYLOAD_BIT || sink.inBurst', 'sink.inBurst'],
-    'pattern-parity-unchecked': ['!Dip4.isRight(sink.sum, TRAINING_CONTROL) ||', ''],
-    'pattern-data-unchecked': ['!TrainingDetector.isTrainingData(run.data, TRAINING_HALF)', 'false'],
+    'pattern-parity-unchecked': ['if (!Dip4.isRight(sink.sum, TRAINING_CONTROL)) return first;', ''],
+    'pattern-data-unchecked': ['TrainingDetector.isTrainingData(run.data, TRAINING_HALF)', 'true'],
   },
   'assembly/sink/filler.ts': {
     'burst-parity-unchecked': ['if (!Dip4.isRight(sum, closing)) return false;', ''],
