@@ -8,6 +8,7 @@ import { timeCommand } from './commands.js';
 
 export interface CaptureFigures {
   flags: string;
+  wordsPerSecond: number;
   megabytesPerSecond: number;
   seconds: number;
   peakMegabytes: number;
@@ -42,8 +43,14 @@ export function measureCapture(): CaptureFigures[] {
     const path = join(folder, 'large.pcap');
     writeCapture(path);
     return VARIANTS.map((flags) => {
-      const { seconds, peakMegabytes } = timeCommand(`run --pcap ${path} ${flags}`);
-      return { flags, megabytesPerSecond: PAYLOAD_BYTES / 1e6 / seconds, seconds, peakMegabytes };
+      const { wordsPerSecond, seconds, peakMegabytes } = timeCommand(`run --pcap ${path} ${flags}`);
+      return {
+        flags,
+        wordsPerSecond,
+        megabytesPerSecond: PAYLOAD_BYTES / 1e6 / seconds,
+        seconds,
+        peakMegabytes,
+      };
     });
   } finally {
     rmSync(folder, { recursive: true });

@@ -43,11 +43,11 @@ const SUITES: Record<string, () => Promise<Suite> | Suite> = {
   },
   capture() {
     const figures = measureCapture();
-    const rows = figures.map(({ flags, megabytesPerSecond, seconds, peakMegabytes }) => [
+    const rows = figures.map(({ flags, wordsPerSecond, megabytesPerSecond, seconds, peakMegabytes }) => [
       flags,
-      ...[megabytesPerSecond, seconds, peakMegabytes].map(figure),
+      ...[wordsPerSecond / 1e6, megabytesPerSecond, seconds, peakMegabytes].map(figure),
     ]);
-    return { figures, table: [['a 1 GB capture', 'MB/s', 'seconds', 'peak MB'], ...rows] };
+    return { figures, table: [['a 1 GB capture', 'M cycles/s', 'MB/s', 'seconds', 'peak MB'], ...rows] };
   },
   rtl() {
     const figures = measureRtl();

@@ -39,7 +39,7 @@ function timeRound(workloads: Workload[]): number[] {
 
 /** One thread's rate for the baselines, each kernel and each whole link. */
 export function measureRates(): Rate[] {
-  const links = Object.entries(LINKS).map(([name, settings]) => link(`link: ${name}`, settings));
+  const links = Object.entries(LINKS).map(([name, load]) => link(`link: ${name}`, load));
   const workloads = [scalarBaseline(), referenceModel(), memoryCopy(), ...kernels(), ...links, batchApi()];
   const rounds = Array.from({ length: ROUNDS }, () => timeRound(workloads));
   for (const workload of workloads) workload.check?.();

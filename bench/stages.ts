@@ -7,16 +7,22 @@ export interface StageShares {
   shares: Record<string, number>;
 }
 
-const PROFILED = ['64 B', 'IMIX', '1500 B', 'IMIX, drain 50%'];
+const PROFILED = [
+  '64 B',
+  'IMIX',
+  '10x1gbe',
+  '64 B, Poisson arrivals at 80%',
+  'IMIX, drain 90%',
+  'card-10x1gbe',
+];
 const PROFILE_MS = 1000;
 const SAMPLE_MICROSECONDS = 250;
 
 /** The first that matches a function's name takes it. */
 const STAGES: [string, RegExp][] = [
-  ['framer', /source\/(framer|trainer)/],
-  ['traffic and Source FIFO', /assembly\/(traffic|source)\//],
-  ['deframer and Sink FIFO', /assembly\/sink\//],
-  ['reader and checker', /assembly\/receive\//],
+  ['arrivals', /traffic\/(generator|stream)|math/],
+  ['scheduler and Source', /assembly\/(traffic|source)\//],
+  ['Sink, reader and checker', /assembly\/(sink|receive)\//],
   ['status', /assembly\/status\//],
   ['windows and host', /./],
 ];

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Link, PacketBatch } from '../host/index.js';
 import { Pair } from '../host/kernel/pair.js';
 import { parseScenario, resolvePair, type Settings } from '../host/scenario/index.js';
+import { PRESETS } from '../host/scenario/presets.js';
 import { ReferencePair } from '../test/reference/pair.js';
 
 export interface Workload {
@@ -13,6 +14,12 @@ export interface Workload {
   run(): unknown;
   /** Throws unless the work was done right. */
   check?(): void;
+}
+
+/** A preset, or else the default link with saturated traffic, and the settings to change in it. */
+export interface Load {
+  preset?: string;
+  settings?: Settings;
 }
 
 const BUFFER_WORDS = 4096;
@@ -71,9 +78,10 @@ export function kernels(): Workload[] {
   });
 }
 
-/** The default link, saturated and fully checked, with these settings changed. */
-export function link(name: string, settings: Settings): Workload {
-  const pair = new Pair(resolvePair(parseScenario({}, settings)).config);
+/** A whole link, fully checked. */
+export function link(name: string, { preset, settings }: Load): Workload {
+  const { config } = resolvePair(parseScenario(preset ? PRESETS[preset] : {}, settings));
+  const pair = new Pair(config);
   pair.advanceTo(WORDS_A_CALL, 'inFrame');
   pair.startTraffic(ENDLESS);
   const check = (): void => {
@@ -103,16 +111,23 @@ export function batchApi(): Workload {
   return { name: 'batch API: 64 B', words, packets: out.count, run, check };
 }
 
-export const LINKS: Record<string, Settings> = {
-  '64 B': { size: 64 },
+const POISSON = { 'traffic.arrivals': 'poisson' };
+
+export const LINKS: Record<string, Load> = {
+  ...Object.fromEntries(
+    ['10x1gbe', 'oc192-mixed', 'top-rate', 'octeon', 'card-10x1gbe'].map((preset) => [preset, { preset }]),
+  ),
+  '40 B': { settings: { size: 40 } },
+  '64 B': { settings: { size: 64 } },
   IMIX: {},
-  '1500 B': { size: 1500 },
-  'IMIX, 256 channels': { channels: 256 },
-  'IMIX, 128 bits': { width: 128 },
-  'IMIX, drain 50%': { drain: '50%' },
-  'IMIX, drain 50%, polls 4 times as far apart': { drain: '50%', 'sink.pollCycles': 2048 },
-  'IMIX, bit errors at 1e-9': { ber: 1e-9 },
-  'IMIX, load 50%': { load: '50%' },
-  'IMIX, partial-burst reads': { 'sink.readMode': 'partialBurst' },
-  'IMIX, loopback': { 'link.topology': 'loopback' },
+  '1500 B': { settings: { size: 1500 } },
+  '64 B, Poisson arrivals at 80%': { settings: { size: 64, load: '80%', ...POISSON } },
+  '9000 B, bursts of 256 credits': { settings: { size: 9000, burstLen: 256 } },
+  'IMIX, drain 90%': { settings: { drain: '90%' } },
+  'IMIX, drain 90%, polls 4 times as far apart': { settings: { drain: '90%', 'sink.pollCycles': 2048 } },
+  'IMIX, partial-burst reads': { settings: { 'sink.readMode': 'partialBurst' } },
+  'IMIX, loopback': { settings: { 'link.topology': 'loopback' } },
+  'IMIX, 256 channels': { settings: { channels: 256 } },
+  'IMIX, 128 bits': { settings: { width: 128 } },
+  'IMIX, bit errors at 1e-9': { settings: { ber: 1e-9 } },
 };
