@@ -8,6 +8,7 @@ import { Settings } from '../base/settings';
 import { Disturbances } from '../faults/disturbances';
 import { ReceiveQueues } from '../receive/receive-queues';
 import { Sink } from '../sink/sink';
+import { CREDIT_WORDS } from '../wire/control-word';
 import { Hop } from './hop';
 
 /** A legal bus fills Sink locations fastest with 17-byte packets: two in ten cycles. */
@@ -57,7 +58,9 @@ export class Lookahead {
 
   /** The Sink's FIFO cannot become almost full in a cycle before this one. */
   @inline notFullUntil(now: i64): i64 {
-    const room = this.hop.sink.fifo.headroom - 1;
+    const sink = this.hop.sink;
+    const untaken = (i32(now - sink.now) + CREDIT_WORDS - 1) >> 3;
+    const room = sink.fifo.headroom - untaken - 1;
     let cycles = this.cyclesToFill(room);
     if (this.queues.flowFreely && this.last === this.hop) {
       const spare = min(room, this.caughtUpHeadroom) - this.tailLocations - ROUNDING_LOCATIONS;

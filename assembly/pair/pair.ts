@@ -124,7 +124,8 @@ export class Pair {
       const start = this.now;
       if (this.isMet(until)) break;
       this.beginCycle();
-      if (!this.skipIdleTime(target, until)) this.step(this.windowEnd(target, until));
+      if (!this.skipIdleTime(target, until))
+        this.step(this.windowEnd(target, until), until === Until.Target ? target : 0);
       if (this.now > start && this.first.lines.tracing) break;
       if (this.now > start && !this.isFrameChanging && this.hasReports) break;
     }
@@ -216,7 +217,8 @@ export class Pair {
     return min(end, this.flagsHoldUntil + status.lookahead);
   }
 
-  @inline private step(limit: i64): void {
+  /** Runs one window, at most to `limit`. Unless the host has reports to read, it does not look before `unseenUntil`. */
+  @inline private step(limit: i64, unseenUntil: i64): void {
     const start = this.now;
     const first = this.first;
     const last = this.last;
@@ -241,6 +243,7 @@ export class Pair {
       }
       last.transmit(start, end);
     }
+    last.sink.mayLag = end < unseenUntil && this.mayLagAt(end);
     this.receiveAndRead(end);
     if (forwarder) this.recoveries.replay(first.sink, end, first.sourceInFrame && last.inFrame);
     this.now = end;
@@ -253,11 +256,20 @@ export class Pair {
     const mayCutThrough = this.reader.isUnhindered && !sink.fifo.partialBursts;
     const aheadUntil = mayCutThrough ? min(end, this.flagsHoldUntil) : 0;
     sink.pausesBefore = aheadUntil - SHORTEST_CUT_THROUGH;
-    while (sink.now < end) {
+    while (sink.now < end && !hop.block.isCarriedOver) {
       this.receive(hop, end);
       if (sink.isPaused) this.reader.readAhead(hop.block, aheadUntil);
-      this.reader.run(sink.now);
+      this.reader.run(hop.block.isCarriedOver ? end : max(sink.now, this.now));
     }
+  }
+
+  /** Whether nothing could tell that the Sink has yet to take the burst which this window's end cuts. */
+  @inline private mayLagAt(end: i64): bool {
+    const hop = this.last;
+    const isWatched = this.longestWindow < BLOCK_CYCLES || hop.lines.tracing;
+    if (isWatched || this.forwarder || hop.sink.fifo.partialBursts) return false;
+    const quietUntil = min(this.flagsHoldUntil, this.injector.nextReleaseAt);
+    return end < quietUntil && end + BLOCK_CYCLES <= hop.lines.cleanUntil(end);
   }
 
   /** Runs the status receivers to `limit`, or to the cycle in which one gains or loses frame. */

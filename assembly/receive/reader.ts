@@ -65,14 +65,18 @@ export class Reader {
     const endEdge = clock.firstEdge(end);
     let edge = this.edge;
     let underWay = this.underWay;
-    while (fifo.ring.hasClosed) {
-      if (!underWay && this.isUnhindered) edge = this.readFreely(edge, endEdge);
-      if (!fifo.ring.hasClosed) break;
-      if (fifo.isStrip(fifo.oldest)) {
+    const ring = fifo.ring;
+    const isUnhindered = this.isUnhindered;
+    while (ring.hasClosed) {
+      if (isUnhindered && !underWay) {
+        edge = this.readFreely(edge, endEdge);
+        if (!ring.hasClosed) break;
+      }
+      const piece = ring.at(ring.head);
+      if (fifo.isStrip(piece)) {
         edge = this.readStrip(edge, endEdge);
         continue;
       }
-      const piece = fifo.oldest;
       if (!underWay) {
         const startAt = queues.roomAt(piece.channel, piece.bytes, max(piece.readyAt, this.now), end);
         if (startAt >= end) break;

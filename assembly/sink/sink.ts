@@ -41,6 +41,8 @@ export class Sink extends Deframing {
   /** Before this cycle `receive` pauses ahead of sound bursts, so that the caller can give them to a `BurstTaker`. */
   pausesBefore: i64;
   isPaused: bool;
+  /** `receive` may stop before a burst that `end` cuts, and take it whole from the next block. */
+  mayLag: bool;
   clock: Clock;
   /** Where words that are not stored are unpacked to, for their parity. */
   private discard: usize;
@@ -132,6 +134,12 @@ export class Sink extends Deframing {
         this.isPaused = this.now > this.readerAt && this.now < this.pausesBefore;
         if (this.isPaused) break;
         run = this.storeBursts(run);
+        block.isCarriedOver =
+          this.mayLag &&
+          run.following === block.end &&
+          run.repeats === 1 &&
+          (run.control & PAYLOAD_BIT) !== 0;
+        if (block.isCarriedOver) break;
         // Once the reader has made room, the short path can go on.
         if (this.now > this.readerAt && this.fifo.needsExactLevel(run.dataWords)) break;
       }

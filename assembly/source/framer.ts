@@ -124,7 +124,7 @@ export class Framer {
   run(end: i64, writerDone: bool): void {
     const trainer = this.trainer;
     while (this.now < end) {
-      if (this.wordsLeft > 0) this.sendData(0, 0, end);
+      if (this.wordsLeft > 0) this.block.resume(this.data, this.passData(this.now, end));
       else if (trainer.active) this.now = trainer.send(this.block, this.budget, this.now, end);
       else if (this.next !== this.fifo.tail) {
         if (!(this.isBetweenBursts && this.sendBursts(end))) this.offer(this.fifo.at(this.next), end);
@@ -236,7 +236,7 @@ export class Framer {
       this.budget.add(Counter.ControlCycles, 1);
     }
     this.begin(piece, now + controlWords);
-    this.sendData(control, controlWords, end);
+    this.block.add(control, controlWords, piece.data, this.passData(now + controlWords, end));
   }
 
   @inline private begin(piece: Piece, busAt: i64): void {
@@ -259,14 +259,14 @@ export class Framer {
     if (this.ending & 1 && log) log.note(busAt + words, busAt + words);
   }
 
-  @inline private sendData(control: u32, controlWords: i32, end: i64): void {
-    const dataAt = this.now + controlWords;
+  /** Moves past the words of the current piece that can go from `dataAt` up to `end`, and returns how many they are. */
+  @inline private passData(dataAt: i64, end: i64): i32 {
     const words = i32(min(i64(this.wordsLeft), end - dataAt));
-    this.block.add(control, controlWords, this.data, words);
     this.now = dataAt + words;
     this.inBurst = words > 0;
     this.data += words << 1;
     this.wordsLeft -= words;
+    return words;
   }
 
   /** Adds the ending of the burst before, and DIP-4. */

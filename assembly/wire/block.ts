@@ -29,6 +29,8 @@ export class Block {
   /** The first run that the Sink has not used up. */
   next: Run;
   end: Run;
+  /** The Sink has put the last run off, so that it begins the next block. */
+  isCarriedOver: bool;
   private firstRun: Run;
   /** The data words after `pack`. Until then, runs point at those of their sender. */
   private packed: usize;
@@ -42,8 +44,17 @@ export class Block {
   }
 
   @inline clear(): void {
+    const last = this.next;
     this.next = this.firstRun;
     this.end = this.firstRun;
+    if (this.isCarriedOver) this.add(last.control, last.repeats, last.data, last.dataWords);
+    this.isCarriedOver = false;
+  }
+
+  /** Adds the data words of a burst that the last block cut, straight after `clear`. */
+  @inline resume(data: usize, words: i32): void {
+    if (this.end === this.firstRun) this.add(0, 0, data, words);
+    else this.firstRun.dataWords += words;
   }
 
   @inline add(control: u32, repeats: i32, data: usize, dataWords: i32): void {

@@ -17,6 +17,9 @@ export const mutants = {
     'reads-an-edge-too-far': ['lastEdge >= this.endEdge', 'lastEdge > this.endEdge'],
     'reader-never-behind': ['max(this.edge, readyEdge)', 'readyEdge'],
   },
+  'assembly/pair/pair.ts': {
+    'sink-lags-while-the-host-looks': ['end < unseenUntil &&', 'end <= unseenUntil &&'],
+  },
   'assembly/wire/packing.ts': {
     'compare-skips-third-vector': [
       'wrong = v128.or(wrong, v128.xor(v128.xor(c, v128.load(from, 32)), keys));',
