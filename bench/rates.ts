@@ -25,6 +25,12 @@ const ROUND_MS = 120;
 
 const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? 0;
 
+/** Unlike the wall clock, this leaves out the time in which other processes have the core. */
+function cpuMilliseconds(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 function timeRound(workloads: Workload[]): number[] {
   const bench = new Bench({
     time: ROUND_MS,
@@ -32,6 +38,7 @@ function timeRound(workloads: Workload[]): number[] {
     warmupTime: 20,
     warmupIterations: 1,
     throws: true,
+    now: cpuMilliseconds,
   });
   for (const { name, run } of workloads) bench.add(name, run, { async: false });
   return bench.runSync().map(({ result }) => ('latency' in result ? result.latency.p50 : Number.NaN));

@@ -21,7 +21,10 @@ import { SinkState } from './sync';
 import { TrainingDetector } from './training-detector';
 import { Violations } from './violations';
 
-/** Where the short path puts bursts. Each kind gets a loop of its own, with its `take` inlined. */
+/**
+ * Where the short path puts bursts. Each kind gets a loop of its own, with its `take` inlined. None says `implements`,
+ * which an unmanaged class cannot.
+ */
 export interface BurstTaker {
   /**
    * Takes the data words between two control words, which were on the bus from cycle `busAt` up to `endAt`. It must
@@ -42,8 +45,8 @@ export class ShortPaths {
   }
 
   /**
-   * Hands whole, faultless bursts to `taker` for as long as it takes them, and passes the idle words and training between them.
-   * Returns the first run that is anything else, untouched. `first` must start soundly, and no burst may be open.
+   * Hands whole, faultless bursts to `taker` for as long as it takes them, and passes the idle words and training between
+   * them. Returns the first run that is anything else, untouched. `first` must start soundly, and no burst may be open.
    *
    * The control word after a burst is checked with that burst, by `taker` for its parity, and taken with the next.
    */

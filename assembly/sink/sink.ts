@@ -112,8 +112,8 @@ export class Sink extends Deframing {
   }
 
   /**
-   * Takes words up to cycle `end`. It returns early after a cycle that changes `senderMode`, and whenever it must
-   * know the FIFO's exact level. Before each call, the reader must have run up to `now`.
+   * Takes words up to cycle `end`. It returns early after a cycle that changes `senderMode`, whenever it must know
+   * the FIFO's exact level, and as `pausesBefore` and `mayLag` allow. Before each call, the reader must have run up to `now`.
    */
   receive(block: Block, end: i64): void {
     if (this.inReset) {

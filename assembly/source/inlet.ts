@@ -130,7 +130,7 @@ export class Inlet {
     this.report();
     if (framer.now < this.end) framer.run(this.end, false);
     const known = max(framer.departures.count - source.awaited, 0) * CREDIT_BYTES;
-    // From then on each burst adds the departures of its own locations.
+    // While the framer keeps up, each burst adds as many departures as it uses.
     const keepsUp = framer.isCaughtUp && known > source.segmenter.capacity;
     this.framer = keepsUp ? framer : null;
     this.dataLimit = keepsUp ? this.ring.wrapAt : min(this.data + known, this.ring.wrapAt);

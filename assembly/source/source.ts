@@ -19,7 +19,7 @@ const LIVE_LOCATIONS = FIFO_LOCATIONS + BLOCK_CYCLES / 2;
 
 /**
  * The Source core's data path: AXI4-Stream in, bus words out. For each stretch of time call `open`, then
- * `readyEdge` and a write as often as wanted with rising edges, then `finish`.
+ * `readyEdge` and a write as often as wanted with rising edges, then `finish`. The `Inlet` is a quicker way to write.
  *
  * Writes run ahead of the framer for as long as the FIFO surely has room. Only when it may not does the
  * framer catch up, to learn when each location was freed. So TREADY is exact, and mostly free.
