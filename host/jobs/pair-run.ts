@@ -1,25 +1,18 @@
 // Takes one pair through a job: sync, traffic, drain. Where its steps end depends on emulated time alone.
 
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
-import { firstHarm } from '../kernel/harm.js';
 import { Pair } from '../kernel/pair.js';
 import type { Counters } from '../kernel/readings.js';
-import { laneFailure, tallyAlignment } from '../results/alignment.js';
-import { backlogOf, queueUse } from '../results/bottleneck.js';
-import { cycleBudget } from '../results/budget.js';
-import { describeHarm, whyNoProgress, whyNoSync } from '../results/diagnosis.js';
-import { faultCycles, findLateFault } from '../results/fault-times.js';
+import { whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
-import { portFailures } from '../results/port-diagnosis.js';
-import { pacedCycles, tallyPorts } from '../results/ports.js';
 import type { Failure, LevelSeries } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { type ResolvedPair, resolvePair } from '../scenario/resolve/resolve.js';
-import { controlRuns, excuseForSpills, hiddenFailure } from './blame.js';
-import { digestOf } from './digest.js';
+import { controlRuns } from './blame.js';
 import type { Job } from './job.js';
 import { ProbedPair, type RunObservers } from './probed-pair.js';
+import { tallyJob } from './tally-job.js';
 import { syncDeadline, Watchdog } from './watchdog.js';
 
 export interface PairRunOptions {
@@ -112,93 +105,18 @@ export class PairRun {
 
   /** Call once, when done, with the tallies of its control runs. */
   tally(controls: readonly Tally[] = []): Tally {
-    const { pair, job, failures } = this;
+    const { job, config, pair, levels, failures, trafficEnd, waitingBytes, requestedPerCycle, controlRuns } =
+      this;
     const isInterrupted = this.giveUpAt < Infinity;
-    const isControlled =
-      controls.filter(({ sums }) => sums.interruptedJobs === 0).length >= this.controlRuns.length;
     // Packets that an interruption catches under way are not lost.
     if (pair.drained || !isInterrupted) pair.settle();
-    const alignment = pair.phy && tallyAlignment(pair.phy, job.pair, job.epoch);
-    const badLane = pair.phy && alignment && laneFailure(pair.phy, alignment.lanes);
-    if (badLane) {
-      // Whatever else went wrong follows from it.
-      failures.length = 0;
-      this.fail('lane', badLane.message, badLane.cycle);
-    }
-    const findings = pair.findings();
-    const excuse = excuseForSpills(this.config, findings, controls);
-    const harm = firstHarm(findings, !excuse);
-    if (harm && failures.length === 0)
-      this.fail('harm', describeHarm(this.config, pair, harm.channel, !excuse), harm.cycle);
-    for (const failure of badLane ? [] : portFailures(pair, this.config, job.scenario.expect))
-      failures.push({ ...failure, pair: job.pair, epoch: job.epoch });
-    const hidden = hiddenFailure(controls, this.controlRuns);
-    if (hidden && failures.length === 0) failures.push(hidden);
-
-    const counters = pair.counters();
-    if (excuse) counters.unexplainedHarm = findings.otherHarm;
-    const start = this.linkUp ?? { cycle: pair.now, counters };
-    const end = this.endCycle(start.cycle);
-    const trafficCycles = (this.options.isFed ? end : Math.min(this.trafficEnd || end, end)) - start.cycle;
-    const isSaturated = this.requestedPerCycle === Infinity;
-    const channels = Array.from({ length: this.config.channels }, (_, channel) => ({
-      counters: pair.channelCounters(channel),
-      latency: pair.latencyBins(channel),
-    }));
-    const ports = this.config.ports && tallyPorts(pair.ports, this.config, trafficCycles);
-    const bytes = channels.map((channel) => channel.counters.bytesDelivered);
-    const impairedCycles = Math.min(
-      trafficCycles,
-      Math.max(
-        counters.recoveryCycles,
-        faultCycles(this.config.faults, start.cycle, start.cycle + trafficCycles),
-      ),
-    );
-    // A soak's last epoch may be short, and the others have had the fault.
-    const lateFault =
-      job.epoch === 0 && this.trafficEnd > 0 && findLateFault(this.config.faults, this.trafficEnd);
-    return {
-      digest: digestOf(
-        job,
-        pair.digest,
-        counters,
-        channels,
-        pair.ports.all.map((port) => pair.ports.counters(port)),
-      ),
-      sums: {
-        jobs: 1,
-        interruptedJobs: Number(isInterrupted || controls.some(({ sums }) => sums.interruptedJobs > 0)),
-        failures: failures.length,
-        cycles: pair.now,
-        activeCycles: ports ? pacedCycles(ports, bytes, end - start.cycle) : end - start.cycle,
-        trafficCycles,
-        requestedBytes: isSaturated ? 0 : Math.round(this.requestedPerCycle * trafficCycles),
-        saturatedJobs: Number(isSaturated),
-        blindPackets: findings.exposedPackets + (excuse ? findings.spilledPackets : 0),
-        watchedPackets: sum(channels.map((channel) => channel.counters.packetsSent)),
-        backlogPackets: excuse === 'backlog' ? findings.spilledPackets : 0,
-        spilledFragments: excuse ? 0 : findings.spilledFragments,
-        corruptWithoutBitErrors: badLane ? 0 : findings.corruptWithoutBitErrors,
-        uncontrolledJobs: Number(!isControlled && !isInterrupted && failures.length === 0),
-        impairedCycles,
-        impairedJobs: Number(impairedCycles > trafficCycles / 2),
-        waitingBytes: backlogOf(this.waitingBytes, channels),
-        ...queueUse(
-          this.config,
-          channels,
-          end - start.cycle,
-          isSaturated || counters.packetsHeldBack ? 0 : trafficCycles,
-        ),
-      },
-      counters,
-      budget: cycleBudget(start.counters, counters, this.config.source.userClock, pair.now - end),
-      channels,
-      levels: this.levels,
-      failures,
-      ...(alignment && { alignment }),
-      ...(ports && { ports }),
-      ...(lateFault && { lateFault }),
-    };
+    const linkUp = this.linkUp ?? { cycle: pair.now, counters: pair.counters() };
+    const end = this.endCycle(linkUp.cycle);
+    const trafficCycles = (this.options.isFed ? end : Math.min(trafficEnd || end, end)) - linkUp.cycle;
+    return tallyJob({
+      ...{ job, config, pair, levels, failures, controlRuns, controls, isInterrupted },
+      ...{ linkUp, trafficEnd, trafficCycles, end, waitingBytes, requestedPerCycle },
+    });
   }
 
   /** Sparse traffic may deliver its last packet early, but its rate is still over the whole duration. */
@@ -251,8 +169,8 @@ export class PairRun {
     return packets;
   }
 
-  private fail(kind: Failure['kind'], message: string, cycle = this.pair.now): void {
-    this.failures.push({ kind, message, pair: this.job.pair, epoch: this.job.epoch, cycle });
+  private fail(kind: Failure['kind'], message: string): void {
+    this.failures.push({ kind, message, pair: this.job.pair, epoch: this.job.epoch, cycle: this.pair.now });
     this.phase = 'done';
   }
 }

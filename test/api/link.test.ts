@@ -18,7 +18,15 @@ test('a link comes up by itself, and gives each packet with its times and tag', 
   link.advance(10_000);
   expect(link.takeEvents().map(({ type }) => type)).toEqual(['sinkInFrame', 'sourceInFrame']);
   expect(link.receive()).toEqual([
-    { channel: 2, data: data(300), flags: [], sentAt: 0, receivedAt: expect.any(Number), tag: 7 },
+    {
+      channel: 2,
+      data: data(300),
+      flags: [],
+      sentAt: 0,
+      receivedAt: expect.any(Number),
+      leftAt: expect.any(Number),
+      tag: 7,
+    },
   ]);
   expect([link.now, link.receive(), link.nextEventAt, link.isEmpty]).toEqual([10_000, [], Infinity, true]);
 });
