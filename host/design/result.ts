@@ -1,4 +1,4 @@
-// The result of a design, as `--json` prints it. docs/commands.md describes each field.
+// The result of a design, as `--json` prints it. docs/results.md describes each field.
 import type { Warning } from '../results/warnings.js';
 import type { ScenarioInput } from '../scenario/schema/schema.js';
 

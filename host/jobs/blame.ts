@@ -1,5 +1,5 @@
 // Decides whether a job's faults explain its harm. Where a fault acts only indirectly, time alone cannot tell,
-// so the job is run again without it. docs/soak.md calls that a control run.
+// so the job is run again without it. docs/results.md calls that a control run.
 
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
 import type { Findings } from '../kernel/readings.js';

@@ -1,4 +1,4 @@
-// The result of a run, as `--json` prints it. docs/commands.md describes each field.
+// The result of a run, as `--json` prints it. docs/results.md describes each field.
 
 import type { Side } from '../kernel/config.js';
 import type { Levels, Violation } from '../kernel/readings.js';

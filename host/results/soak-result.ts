@@ -1,4 +1,4 @@
-// What a soak reports beyond the result of a run. docs/soak.md describes each field.
+// What a soak reports beyond the result of a run. docs/results.md describes each field.
 import type { RunResult } from './result.js';
 
 /** How to see a failure again. */

@@ -1,4 +1,4 @@
-// The result of a sweep, as `--json` prints it. docs/commands.md describes each field.
+// The result of a sweep, as `--json` prints it. docs/results.md describes each field.
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { Settings } from '../scenario/settings.js';
 import type { RunResult } from './result.js';

@@ -1,4 +1,4 @@
-// What qualifies a verdict. docs/commands.md lists the kinds.
+// What qualifies a verdict. docs/results.md lists the kinds.
 
 /** Whether each kind changes what a PASS means. Such a caveat stands on the verdict line, and turns the page amber. */
 const IS_CAVEAT = {

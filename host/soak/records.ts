@@ -1,4 +1,4 @@
-// What a journal's records hold. docs/soak.md describes the format; a change to it needs a new version.
+// What a journal's records hold. docs/soak-reference.md describes the format; a change to it needs a new version.
 import * as z from 'zod';
 import { InputError } from '../errors.js';
 import { releaseName } from '../jobs/release.js';

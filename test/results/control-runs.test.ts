@@ -1,4 +1,4 @@
-// The rules of docs/soak.md for harm that no fault touched, each at its limit.
+// The rules of docs/results.md for harm that no fault touched, each at its limit.
 import { expect, test } from 'vitest';
 import { controlRuns, excuseForSpills } from '../../host/jobs/blame.js';
 import { parseScenario, resolvePair } from '../../host/scenario/index.js';
