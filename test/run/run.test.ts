@@ -66,7 +66,11 @@ describe('throughput', () => {
     expect(result.totals.packetsHeldBack).toBe(0);
     if (result.ports.length === 0)
       expectWithin(result.rates.deliveredGbps, result.rates.requestedGbps, 0.005);
-    for (const { utilisation } of result.ports) expectWithin(utilisation, 1, 0.001);
+    for (const { utilisation, lostLineTime } of result.ports) {
+      // A port is idle for some microseconds until its first packet has come whole.
+      expectWithin(utilisation, 1, 0.005);
+      expect(lostLineTime).toBe(0);
+    }
   });
 
   test.each([
