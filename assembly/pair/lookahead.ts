@@ -44,7 +44,8 @@ export class Lookahead {
   ): Lookahead {
     const lookahead = Arena.make<Lookahead>();
     const period = sink.real(CoreSetting.ClockCycles) / sink.real(CoreSetting.ClockEdges);
-    const unready = burstLen + (SINK_DELAY_CYCLES + i32(period)) / CYCLES_PER_TAIL + ROUNDING_LOCATIONS;
+    const pieceLocations = sink.flag(CoreSetting.PartialBurst) ? 1 : burstLen;
+    const unready = pieceLocations + (SINK_DELAY_CYCLES + i32(period)) / CYCLES_PER_TAIL + ROUNDING_LOCATIONS;
     const lostPerCycle = 1.0 / CYCLES_PER_LOCATION - 0.5 / period;
     lookahead.hop = hop;
     lookahead.last = last;

@@ -9,12 +9,17 @@ const MANTISSA_BITS = 52;
 const FIRST_EXPONENT = 1023 + OCTAVE_BITS - 1;
 /** The last bin takes every latency from this one on, too. */
 const BEYOND_BINS: u64 = u64(1) << (LATENCY_BINS / BINS_PER_OCTAVE + OCTAVE_BITS - 1);
+/** With more channels each count misses the cache, so they are made in batches, which wait for it together. */
+const CHANNELS_IN_CACHE = 32;
+const BATCH = 128;
+const PENDING = changetype<Table<i32>>(memory.data(BATCH * 4, 64));
 
 /** A log-linear histogram for each channel. They are interleaved, as channels tend to hit the same bins. */
 @unmanaged
 export class Latencies {
   private counts: Table<i64>;
   private channels: i32;
+  private pending: i32;
 
   configure(channels: i32): void {
     this.counts = Table.makeScratch<i64>(channels * LATENCY_BINS);
@@ -43,11 +48,22 @@ export class Latencies {
       queue.counters.put(ChannelCounter.LatencyMin, cycles);
     if (cycles > queue.counted(ChannelCounter.LatencyMax))
       queue.counters.put(ChannelCounter.LatencyMax, cycles);
-    this.counts.add(Latencies.binOf(cycles) * this.channels + channel, 1);
+    const slot = Latencies.binOf(cycles) * this.channels + channel;
+    if (this.channels <= CHANNELS_IN_CACHE) this.counts.add(slot, 1);
+    else {
+      PENDING.put(this.pending++, slot);
+      if (this.pending === BATCH) this.flush();
+    }
   }
 
   count(channel: i32, bin: i32): i64 {
+    this.flush();
     return this.counts.at(bin * this.channels + channel);
+  }
+
+  @inline private flush(): void {
+    for (let i = this.pending - 1; i >= 0; i--) this.counts.add(PENDING.at(i), 1);
+    this.pending = 0;
   }
 }
 

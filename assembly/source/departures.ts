@@ -79,6 +79,15 @@ export class Departures {
     return ctz(~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)));
   }
 
+  /** How many locations from this index on, at most DEPARTURE_LANES, leave at even intervals. */
+  @inline evenFrom(index: i32): i32 {
+    const from = this.addressOf(index);
+    const first = v128.load16_splat(from);
+    const low = i16x8.eq(v128.load(from), i16x8.add(first, v128.load(STEPS)));
+    const high = i16x8.eq(v128.load(from, 16), i16x8.add(first, v128.load(STEPS, 16)));
+    return ctz(~i8x16.bitmask(i8x16.narrow_i16x8_s(low, high)));
+  }
+
   /** Starts the next stretch, and returns how many locations were freed in this one. */
   restart(start: i64): i32 {
     const count = this.count;

@@ -245,7 +245,7 @@ export class Source {
     const sure = max(-awaited, departures.inTime(departures.addressOf(awaited), clock.cycleOf(edge)));
     const edges = this.endEdge - edge;
     let count = max(min(min(sure, known), ((i32(edges) - 1) >> edgeShift) + 1), 1);
-    // Edges count from `edge`, and what the loop needs is at hand: a long burst goes round it for each location.
+    // Edges count from `edge`.
     const step = i64(1) << edgeShift;
     const edgesPerCycle = clock.edgesPerCycle;
     const bias = clock.edgePhaseOf(departures.start + 1, edge);
@@ -253,19 +253,20 @@ export class Source {
     const resumable =
       this.waitsInWrites && !this.segmenter.closesOnPause ? departures.count - awaited - hysteresis : 0;
     let last = i64(count - 1) * step;
-    if (count < known)
-      do {
-        let next = last + step;
-        const roomEdge = (times.at(count) * edgesPerCycle + bias) >> FRACTION_BITS;
-        if (roomEdge > next) {
-          if (count >= resumable) break;
-          next = hysteresis
-            ? (times.at(count + hysteresis) * edgesPerCycle + bias) >> FRACTION_BITS
-            : roomEdge;
-        }
-        if (next >= edges) break;
-        last = next;
-      } while (++count < known);
+    while (count < known) {
+      // With no hysteresis, of locations that find room at even intervals only the first and the last can set the pace.
+      const even = hysteresis === 0 && resumable > 0 ? departures.evenFrom(awaited + count - 1) : 0;
+      const stride = max(min(even - 1, known - count), 1);
+      const location = count + stride - 1;
+      let next = last + stride * step;
+      if ((times.at(location) * edgesPerCycle + bias) >> FRACTION_BITS > next) {
+        if (location >= resumable) break;
+        next = (times.at(location + hysteresis) * edgesPerCycle + bias) >> FRACTION_BITS;
+      }
+      if (next >= edges) break;
+      last = next;
+      count += stride;
+    }
     this.nextEdge = edge + last;
     return count;
   }

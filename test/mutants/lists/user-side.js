@@ -22,7 +22,7 @@ export const mutants = {
     'packet-made-after-the-end': ['if (now >= this.stopAt) return false;', ''],
   },
   'assembly/source/source.ts': {
-    'stall-ends-without-hysteresis': ['times.at(count + hysteresis)', 'times.at(count)'],
+    'stall-ends-without-hysteresis': ['times.at(location + hysteresis)', 'times.at(location)'],
   },
   'assembly/source/framer.ts': {
     'training-a-burst-late': [
