@@ -6,7 +6,6 @@ import { PRESETS } from '../../host/scenario/presets.js';
 import { compareWithReference } from './agreement.js';
 import { compareSteppings } from './stepping.js';
 
-const SMALL_FIFO = { burstMode: 0, afThresAssert: 488, afThresNegate: 501 };
 const LOADS = {
   'small packets': { traffic: { size: '1-70' } },
   'Poisson arrivals': { traffic: { size: 64, load: '80%', arrivals: 'poisson' } },
@@ -19,32 +18,38 @@ const LOADS = {
   'partial-burst reads': { link: { width: 128 }, sink: { readMode: 'partialBurst' } },
   'long bursts': { source: { burstLen: 256 }, traffic: { size: '3000-9000' } },
   'a small Source FIFO whose stalls cut bursts': {
-    source: { ...SMALL_FIFO, burstLen: 4 },
-    traffic: { size: '1-90' },
+    link: { userClock: '190MHz' },
+    source: { burstMode: 0, afThresAssert: 488, afThresNegate: 501 },
   },
   'a loopback': { link: { topology: 'loopback' } },
 };
 
 const configOf = (scenario) => resolvePair(parseScenario(scenario)).config;
-const caseOf = (scenario, lastWait) => ({
+/** Everything is read after each wait of the script. */
+const LOOKS = Array(40).fill({ wait: 601, action: { call: 'stopFaults' } });
+const caseOf = (scenario, lastWait, script = []) => ({
   config: configOf(scenario),
   waitForFrame: true,
   limit: { cycles: Infinity, packets: Infinity },
-  script: [],
+  script,
   lastWait,
 });
 
 test.each(Object.entries(LOADS))('both laws hold on a busy link with %s', (_, scenario) => {
   expect(compareWithReference(caseOf(scenario, 12_000)).differences).toEqual([]);
-  for (const steps of [[], [701, 293]])
-    expect(compareSteppings(caseOf(scenario, 50_000), { steps, observe: [] }).differences).toEqual([]);
+  for (const [linkCase, steps] of [
+    [caseOf(scenario, 20_000, LOOKS), []],
+    [caseOf(scenario, 50_000), [701, 293]],
+  ])
+    expect(compareSteppings(linkCase, { steps, observe: [] }).differences).toEqual([]);
 });
 
 // A line fault ends the window before it, so only damage in the Source's FIFO can reach a burst that is cut through.
 test.each([
-  ['two bits that cancel in DIP-4', 0x11, { packetsCorrupt: 149, packetsFlagged: 0 }],
-  ['one bit', 0x04, { packetsCorrupt: 0, packetsFlagged: 150 }],
-])('it finds %s in each byte of a burst that goes from the bus straight to the checker', (_, bits, found) => {
+  ['two bits that cancel in DIP-4', 0x11, false, { packetsCorrupt: 149, packetsFlagged: 0 }],
+  ['one bit', 0x04, false, { packetsCorrupt: 0, packetsFlagged: 150 }],
+  ['one bit that the comparison cannot see', 0x04, true, { packetsCorrupt: 0, packetsFlagged: 150 }],
+])('it finds %s in each byte of a burst that is cut through', (_, bits, alsoInWhatWasSent, found) => {
   const LENGTH = 149;
   const pair = new Pair(configOf({ link: { channels: 1, width: 128 } }));
   pair.advanceTo(10_000, 'inFrame');
@@ -55,8 +60,10 @@ test.each([
     pair.send(0, packet);
     pair.advanceTo(pair.now + 600);
     const snapshot = pair.snapshot();
+    const memory = Buffer.from(snapshot.memory.buffer);
     const busWords = Buffer.concat([packet, Buffer.of(0)]).swap16();
-    snapshot.memory[Buffer.from(snapshot.memory.buffer).indexOf(busWords) + (position ^ 1)] ^= bits;
+    memory[memory.indexOf(busWords) + (position ^ 1)] ^= bits;
+    if (alsoInWhatWasSent) memory[memory.indexOf(packet) + position] ^= bits;
     pair.restore(snapshot);
     pair.advanceTo(pair.now + 2000);
   }

@@ -1,5 +1,5 @@
 // Bursts that skip a FIFO's records: from the writer to the bus, and from the bus to the checker.
-export const tests = ['test/laws/busy-links.test.ts', 'test/laws/step-size.test.ts'];
+export const tests = ['test/laws/busy-links.test.ts', 'test/laws/reference-agrees.test.ts'];
 
 export const mutants = {
   'assembly/source/inlet.ts': {
