@@ -23,18 +23,21 @@ export function addFileFlags(command: Command): Command {
     .option('--pcap <file>', 'send the packets of a capture; - is standard input; may be repeated', collect)
     .option(
       '--replay-speed <speed>',
-      'full, recorded, or a factor such as 1000x (default: the pace of --load, or else full)',
+      'full, recorded, or a multiple of the recorded speed such as 1000x (default: the pace of --load, or else full)',
       replaySpeed,
     )
-    .option('--loop <n>', 'times to send the capture, or forever (default: 1)', loopCount)
-    .option('--channel-by <rule>', 'flow, vlan, interface or turn (default: flow)')
+    .option('--loop <n>', 'how many times to send the capture, or forever (default: 1)', loopCount)
+    .option(
+      '--channel-by <rule>',
+      'spread packets over channels by flow, vlan, interface or turn (default: flow)',
+    )
     .option('--wire-length', 'pad packets that were captured only in part to their original length')
-    .option('--out-pcap <file>', 'write the packets that arrive; pcapng if the name ends so')
+    .option('--out-pcap <file>', 'write the packets that arrive; a name ending in .pcapng gives pcapng')
     .optionsGroup('Traces of pair 0:')
     .option('--wire <file>', 'write the bus words, from cycle 0')
-    .option('--vcd <file>', 'write both buses, their clocks and the flags as a waveform')
-    .option('--vcd-from <time>', 'its first cycle, or a time such as 2ms (default: 0)')
-    .option('--vcd-to <time>', 'its end (default: a million cycles later)')
+    .option('--vcd <file>', "write both buses, their clocks and the cores' flags as a waveform")
+    .option('--vcd-from <time>', 'start of the waveform, as a cycle or a time such as 2ms (default: 0)')
+    .option('--vcd-to <time>', 'end of the waveform (default: a million cycles later)')
     .option('--vectors <prefix>', 'write stimulus and expected results for an HDL test bench')
     .optionsGroup('Options:');
 }

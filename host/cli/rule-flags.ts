@@ -18,7 +18,7 @@ export function addRuleFlags(command: Command): Command {
       'how long a transmitter may take to obey a status, as in 300 (cycles) or 2us (default: from the scenario)',
     )
     .addOption(
-      new Option('--dip4 <direction>', 'the way in which the design rotates its DIP-4 sum')
+      new Option('--dip4 <direction>', 'the direction in which the design rotates its DIP-4 sum')
         .choices(['right', 'left'])
         .default('right'),
     );

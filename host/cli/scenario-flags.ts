@@ -6,20 +6,20 @@ import type { Scenario } from '../scenario/schema/schema.js';
 
 /** Each is named after the setting that it changes. */
 const SETTING_FLAGS = [
-  ['--pairs <n>', 'Source/Sink pairs (default: 1)'],
+  ['--pairs <n>', 'number of Source/Sink pairs (default: 1)'],
   ['--seed <n>', 'seed of all traffic and faults (default: 1)'],
-  ['--duration <time>', 'emulated time, as in 500us or 2s (default: 100ms)'],
-  ['--packets <n>', 'packets a pair, in place of a duration'],
-  ['--size <bytes>', '64, 40-1500 or imix (default: imix)'],
-  ['--load <rate>', '50%, 5Gbps or 2Mpps, a pair (default: saturated)'],
-  ['--rate <rate>', 'bit rate of a pin (default: 700Mbps)'],
+  ['--duration <time>', 'emulated time of the traffic, as in 500us or 2s (default: 100ms)'],
+  ['--packets <n>', 'packets that each pair sends, instead of a duration'],
+  ['--size <bytes>', 'packet size, as in 64, 40-1500 or imix (default: imix)'],
+  ['--load <rate>', 'load on each pair, as in 50%, 5Gbps or 2Mpps (default: saturated)'],
+  ['--rate <rate>', 'bit rate of each pin (default: 700Mbps)'],
   ['--user-clock <frequency>', 'clock of the FIFO interfaces (default: 250MHz)'],
-  ['--channels <n>', '1 to 256 (default: 16)'],
-  ['--width <bits>', 'FIFO interfaces: 64 or 128 (default: 64)'],
-  ['--burst-len <credits>', 'longest burst (default: 16)'],
-  ['--data-max-t <cycles>', 'time between training; 0 is none (default: 4000)'],
-  ['--alpha-data <n>', 'training patterns each time; 0 is none (default: 3)'],
-  ['--drain <rate>', 'how fast the far side takes data (default: unlimited)'],
+  ['--channels <n>', 'number of channels, 1 to 256 (default: 16)'],
+  ['--width <bits>', 'width of the FIFO interfaces, 64 or 128 (default: 64)'],
+  ['--burst-len <credits>', 'longest burst, in credits of 16 bytes (default: 16)'],
+  ['--data-max-t <cycles>', 'cycles between training sequences; 0 turns them off (default: 4000)'],
+  ['--alpha-data <n>', 'patterns in each training sequence; 0 turns them off (default: 3)'],
+  ['--drain <rate>', 'how fast the receive queues are emptied, as in 50% or 5Gbps (default: unlimited)'],
   ['--ber <p>', 'bit error rate on the 17 bus lines (default: 0)'],
 ] as const;
 
@@ -44,7 +44,11 @@ export function addScenarioFlags(command: Command): Command {
   command.argument('[scenario]', 'a YAML or JSON file, - for standard input, or the name of a preset');
   command.optionsGroup('Settings, which override the scenario:');
   for (const [flags, description] of SETTING_FLAGS) command.option(flags, description);
-  command.option('--set <key=value>', 'any setting, as in source.burstLen=8; may be repeated', collect);
+  command.option(
+    '--set <key=value>',
+    'change any setting, as in source.burstLen=8; may be repeated',
+    collect,
+  );
   return command.optionsGroup('Options:');
 }
 

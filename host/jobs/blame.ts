@@ -29,7 +29,7 @@ export function controlRuns(config: LinkConfig, findings: Findings): ScheduledFa
   const { faults } = config;
   if (faults.length === 0 || (findings.spills === 0 && isSafeByDesign(config))) return [];
   if (hasRoomyQueues(config) && !config.ports) return [[]];
-  // Ports and small queues must stand a stall or a backlog, so no other fault may excuse what that does to them.
+  // Ports and small queues must stand a stall or a backlog, so no other fault may explain what that does to them.
   const stalls = faultsOfControl(config, 'stalls');
   const holdUps = faultsOfControl(config, 'holdUps');
   const subsets = findings.spills > 0 && holdUps.length > stalls.length ? [stalls, holdUps] : [stalls];

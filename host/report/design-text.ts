@@ -64,7 +64,7 @@ export function formatDesign(result: DesignResult): string {
           ]),
           ...wrapped([
             'Lowest',
-            `${lowestRateMbps} Mb/s a pin and a user clock of ${lowestUserClockMHz} MHz would do, with queues designed for them`,
+            `${lowestRateMbps} Mb/s a pin and a user clock of ${lowestUserClockMHz} MHz would be enough, if the queues were designed for them`,
           ]),
           ...wrapped(['Trials', `${counted(result.trials, 'run')} in ${formatNs(result.wallSeconds * 1e9)}`]),
           '',

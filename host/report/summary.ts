@@ -119,7 +119,7 @@ function errorRows({ errors, blindShare }: RunResult): Row[] {
       'Blind share',
       blindShare === null
         ? ''
-        : `a fault would have excused harm to ${formatPercent(blindShare)} of the packets`,
+        : `${formatPercent(blindShare)} of the packets were too close to a fault to be tested`,
     ],
     ['Errors', seen || 'none'],
     [

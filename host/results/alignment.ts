@@ -14,7 +14,7 @@ const REASONS: Record<AlignmentFailure, (lanes: string) => string> = {
   noTraining: () => 'no training patterns were on the bus',
   noCommonEye: () => 'no clock delay suits all lanes at once; turn sink.clockAdjust off',
   noEye: (lanes) =>
-    `it finds no eye on ${lanes}: no edges come, or jitter leaves less than sink.masterSlaveOffset needs`,
+    `it finds no eye on ${lanes}: no edges come, or jitter leaves an eye too narrow for sink.masterSlaveOffset`,
   tooMuchSkew: (lanes) => `more than ${MAX_SLIP} words lie between ${lanes} and the others`,
 };
 
@@ -86,10 +86,10 @@ function remedy({ alignment, continuous, driftPs }: PhyConfig, cycle: number): s
   const drifts = cycle > 0 && driftPs.some((ps) => ps !== 0);
   if (alignment === 'static')
     return `one clock phase does not suit all lanes${drifts ? ' as they drift' : ''}; set sink.alignment to dynamic`;
-  if (!drifts) return 'the search chose badly; raise sink.alignmentTestInterval';
+  if (!drifts) return 'the search chose a poor sampling point; raise sink.alignmentTestInterval';
   return continuous
-    ? 'the drift is too fast or too far for the taps to follow, or the bus had no edges to follow it by'
-    : 'drift moved it after alignment; set sink.continuousAlignment';
+    ? 'the drift is too fast or too far for the taps to follow, or the bus had no edges to follow'
+    : 'drift moved the eye after alignment; set sink.continuousAlignment';
 }
 
 /** A lane outside its eye is a fault of the design, whether or not a packet has suffered yet. */

@@ -58,7 +58,7 @@ function creditLimit(
   config: LinkConfig,
   percent: string,
 ): Bottleneck | null {
-  const idle = `the bus is idle for want of credit in ${percent} of cycles`;
+  const idle = `the bus is idle for lack of credit in ${percent} of cycles`;
   const { highWatermark, drain } = config.queues;
   const isQueued = channels.some((channel) => channel.counters.queuePeak >= highWatermark);
   if (isQueued && config.faults.some(({ fault }) => fault.kind === 'stall'))
@@ -85,7 +85,7 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
   const total = sum(Object.values(budget));
   if (budget.payload === 0) return { kind: 'none', sentence: 'No payload crossed the bus.' };
   if (failures.some(({ kind }) => kind === 'noProgress'))
-    return { kind: 'none', sentence: 'The link is stuck, so its rate says nothing of its limits.' };
+    return { kind: 'none', sentence: 'The link is stuck, so its rate does not show what it could carry.' };
   const share = (use: keyof CycleBudget): number => budget[use] / total;
   const percent = (use: keyof CycleBudget): string => formatPercent(share(use));
   const notable = NOTABLE_SHARE + (START_CYCLES * sums.jobs) / total;
@@ -104,7 +104,7 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
   }
   const drainLimit: Bottleneck = {
     kind: 'drain',
-    sentence: `The drain limits the link: the receive queues get all that they can pass on, and payload takes ${percent('payload')} of cycles.`,
+    sentence: `The drain limits the link: the receive queues are emptied at their full rate, and payload takes ${percent('payload')} of cycles.`,
   };
   if (sums.drainBoundJobs > 0) return drainLimit;
   const bytesSent = sum(channels.map((channel) => channel.counters.bytesSent));

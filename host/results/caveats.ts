@@ -39,7 +39,7 @@ const noTraffic: Check = ({ totals, interrupted }, { failures }) =>
 const blind: Check = ({ blindShare }) =>
   blindShare !== null &&
   blindShare > NOTABLE_SHARE &&
-  `the blind share is ${formatPercent(blindShare)}: a fault would have excused any harm to that share of the packets, so they were not tested`;
+  `the blind share is ${formatPercent(blindShare)}: those packets were so close to a fault that it would explain any harm to them, so they were not tested`;
 
 const behind: Check = ({ totals }, { sums }, scenario) => {
   const share = sums.waitingBytes / totals.bytesSent;
@@ -68,7 +68,7 @@ const impaired: Check = ({ totals }, { sums }) => {
 
 const backlog: Check = (_, { sums }) =>
   sums.backlogPackets > 0 &&
-  `the Sink FIFO filled up and harmed ${counted(sums.backlogPackets, 'packet')} while the link caught up after a fault, so it may not stand a saturated load either`;
+  `the Sink FIFO filled up and harmed ${counted(sums.backlogPackets, 'packet')} while the link caught up after a fault, so a saturated load may overflow it too`;
 
 const lateFault: Check = ({ interrupted }, { lateFault: late, counters, failures, sums }, scenario) => {
   if (interrupted || failures.length > 0) return false;

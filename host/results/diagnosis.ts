@@ -86,13 +86,13 @@ function whyAlmostFull(config: LinkConfig, pair: Pair): string {
   const holdsBursts = `it holds each burst of up to ${counted(source.burstLen, 'credit')} until its end. Set sink.readMode to partialBurst, or lower source.burstLen or sink.afThresAssert`;
   const full = fullQueue(config, pair);
   if (full) {
-    return `the receive queue of channel ${full.channel} was full, with more under way than it had room for above its high watermark. Raise ${full.key} or source.afThresAssert, or lower source.maxBurst1`;
+    return `the receive queue of channel ${full.channel} was full, as the room above its high watermark was too small for the data under way. Raise ${full.key} or source.afThresAssert, or lower source.maxBurst1`;
   }
   if (burstFillsSink(config)) return holdsBursts;
   const beatRate = ({ width, userClock }: CoreConfig): number => (width * userClock.edges) / userClock.cycles;
   // A short packet takes a whole beat at either width.
   if (beatRate(sink) < beatRate(source) || beatRate({ ...sink, width: source.width }) < beatRate(source))
-    return "the Sink's user side reads more slowly than the Source's writes. Raise sink.userClock or sink.width";
+    return "the Sink's user side reads more slowly than the Source's user side writes. Raise sink.userClock or sink.width";
   return sink.readMode === 'fullBurst'
     ? holdsBursts
     : 'the Source sends from its own FIFO faster than the user side reads. Raise link.userClock or source.afThresAssert, or lower sink.afThresAssert';
@@ -102,7 +102,7 @@ function describeSpills(config: LinkConfig, pair: Pair): string {
   const reason = whyAlmostFull(config, pair);
   const mode = config.sink.fifoAFMode;
   if (mode === 0) {
-    return `With sink.fifoAFMode 0 the Sink goes out of frame when its FIFO is almost full, and loses what is under way; mode 1 says satisfied instead. The FIFO filled because ${reason}`;
+    return `With sink.fifoAFMode 0 the Sink goes out of frame when its FIFO is almost full, and loses what is under way; mode 1 would report satisfied instead. The FIFO filled because ${reason}`;
   }
   const ignored =
     mode === 1

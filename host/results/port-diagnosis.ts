@@ -24,9 +24,9 @@ function overrunAdvice({ channel }: PortConfig, config: LinkConfig, pair: Pair):
   const { edgesWithoutCredit, edgesWithoutData, almostFulls } = pair.counters();
   const larger = `raise source.sendQueueBytes (now ${formatCount(config.scheduler.sendQueueBytes)})`;
   if (pair.channelCounters(channel).queuePeak >= (far ?? config.queues).highWatermark)
-    return `The channel's receive queue filled and held it back. Empty that queue faster or raise its highWatermark; if the hold-up is brief, ${larger}`;
+    return `The channel's receive queue filled, which stopped its credit. Empty that queue faster or raise its highWatermark; if the delay is brief, ${larger}`;
   if (almostFulls > 0)
-    return `The Sink's FIFO filled and held every channel back. Raise sink.queueBytes or sink.userClock, or ${larger}`;
+    return `The Sink's FIFO filled, which stopped every channel. Raise sink.queueBytes or sink.userClock, or ${larger}`;
   if (isBusFull(pair)) return `The bus is full. Raise link.rate; if the peaks are brief, ${larger}`;
   if (edgesWithoutCredit > edgesWithoutData)
     return `The channel waits for credit. Raise source.maxBurst1 and source.maxBurst2, or ${larger}`;

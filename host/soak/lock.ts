@@ -93,7 +93,9 @@ export class Lock {
       Date.now() - (fs.statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0) <
       FOREIGN_SECONDS * 1000
     ) {
-      throw this.inUse(`another machine or container; it is free ${FOREIGN_SECONDS} s after that one ends`);
+      throw this.inUse(
+        `another machine or container; the folder becomes free ${FOREIGN_SECONDS} s after that soak ends`,
+      );
     }
     fs.rmSync(path, { force: true });
   }

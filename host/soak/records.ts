@@ -67,7 +67,7 @@ function firstDifference(was: unknown, now: unknown, path: Path = []): string | 
 
 /** Throws unless the journal that begins with `record` belongs to this plan. */
 export function checkHeader(record: unknown, plan: Plan, path: string): Record<string, unknown> {
-  const advice = 'or give another folder as the state';
+  const advice = 'or use another state folder';
   if (!isMapping(record) || record.format !== FORMAT) {
     throw new InputError(`${path}:1: not a soak journal, or its first line is damaged; remove it ${advice}`);
   }

@@ -41,7 +41,7 @@ function faultEffects({ faults }: LinkConfig): Timing[] {
 function burstEffects({ streams }: LinkConfig): Timing[] {
   return streams.flatMap(({ arrivals }) =>
     arrivals.kind === 'paced' && arrivals.off > 0
-      ? [{ what: 'one turn of the on/off traffic', cycles: arrivals.on + arrivals.off }]
+      ? [{ what: 'one cycle of the on/off traffic', cycles: arrivals.on + arrivals.off }]
       : [],
   );
 }

@@ -89,7 +89,7 @@ export class SoakState {
     }
     if (damaged > 0)
       onWarning?.(
-        `${journal.path}: dropped ${counted(damaged, 'torn or damaged record')}; that work is done again`,
+        `${journal.path}: dropped ${counted(damaged, 'torn or damaged record')}; those epochs will be run again`,
       );
     if (header && header.release !== releaseName() && this.done.size < plan.jobs) {
       onWarning?.(

@@ -59,7 +59,7 @@ export class SweepPlan {
     if (this.points > MAX_POINTS) {
       const sides = axes.map(({ name, count }) => `${formatCount(count)} of ${name}`).join(' by ');
       throw new InputError(
-        `the grid has ${formatCount(this.points)} points (${sides}); allowed: up to ${formatCount(MAX_POINTS)}. Take larger steps, or search`,
+        `the grid has ${formatCount(this.points)} points (${sides}); allowed: up to ${formatCount(MAX_POINTS)}. Take larger steps, or use --search`,
       );
     }
   }

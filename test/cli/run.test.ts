@@ -31,7 +31,7 @@ test.each([
   ['run --set source.burstLn=8', 'spi42: source.burstLn: unknown setting; did you mean burstLen?\n'],
   ['run --chanels 4', "spi42: unknown option '--chanels'\n(Did you mean --channels?)\n"],
   ['run --wire - --json', 'spi42: --json and --wire cannot both use standard output\n'],
-  ['init package.json', 'spi42: package.json: exists already; --force replaces it\n'],
+  ['init package.json', 'spi42: package.json: exists already; give --force to replace it\n'],
 ])('%s exits 2 with the cause', (line, stderr) => {
   expect(spi42(line)).toMatchObject({ status: 2, stdout: '', stderr });
 });

@@ -26,12 +26,16 @@ export function registerCalendar(program: Command): void {
   )
     .option('--out <file>', 'where to write it; - is standard output', '-')
     .addOption(
-      new Option('--format <format>', 'by default dat if the name ends so, or else coe').choices([
-        'coe',
-        'dat',
-      ]),
+      new Option(
+        '--format <format>',
+        'file format; by default dat for a file named .dat, and otherwise coe',
+      ).choices(['coe', 'dat']),
     )
-    .addOption(new Option('--core <core>', 'whose calendar').choices(['sink', 'source']).default('sink'))
-    .option('--pair <n>', 'of which pair', wholeNumber, 0)
+    .addOption(
+      new Option('--core <core>', 'the core whose calendar to write')
+        .choices(['sink', 'source'])
+        .default('sink'),
+    )
+    .option('--pair <n>', 'the pair whose calendar to write', wholeNumber, 0)
     .action(calendar);
 }

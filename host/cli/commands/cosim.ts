@@ -76,12 +76,22 @@ export function registerCosim(program: Command): void {
     .description('run your Verilog against the model, in your own simulator')
     .usage('[options] [scenario] -- <command...>');
   addRuleFlags(addScenarioFlags(command))
-    .argument('[command...]', 'after --, what starts the simulator, as in: vvp sim')
-    .option('--separate', 'the design does not pass the packets of spi42_source on to spi42_sink')
-    .option('--patience <time>', 'simulated time or cycles without progress until the design counts as stuck')
+    .argument('[command...]', 'the command that starts your simulator, as in: -- vvp sim')
+    .option('--separate', 'use if the design does not pass the packets of spi42_source on to spi42_sink')
+    .option(
+      '--patience <time>',
+      'simulated time or cycles without progress after which the design counts as stuck',
+    )
     .option('--timeout <time>', 'real time for which the simulator may be silent', '30s')
-    .option('--out-pcap <file>', 'write the packets that come out of the design; pcapng if the name ends so')
-    .option('--link-type <n>', 'of that capture; 1 is Ethernet (default: plain bytes)', linkTypeNumber)
+    .option(
+      '--out-pcap <file>',
+      'write the packets that come out of the design; a name ending in .pcapng gives pcapng',
+    )
+    .option(
+      '--link-type <n>',
+      'link type of the --out-pcap file; 1 is Ethernet (default: plain bytes)',
+      linkTypeNumber,
+    )
     .option('--junit <file>', 'write the result as JUnit XML')
     .option('--json', "print the result as JSON, and the simulator's output on standard error")
     .action(() => cosimCommand(command));

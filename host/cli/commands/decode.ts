@@ -62,7 +62,7 @@ const choice = (flags: string, description: string, choices: string[]): Option =
 export function registerDecode(program: Command): void {
   const command = program
     .command('decode')
-    .description('play a bus trace into a Sink; print packets and violations')
+    .description('play a bus trace into a Sink, and print its packets and violations')
     .argument('<trace>', 'a wire trace, VCD, FST or CSV; - for standard input')
     .option('--scenario <file>', 'also check the rules that depend on settings, such as credit')
     .option(
@@ -71,29 +71,51 @@ export function registerDecode(program: Command): void {
       collect,
     );
   addRuleFlags(command)
-    .option('--jsonl', 'print one JSON event a line')
+    .option('--jsonl', 'print each event as a line of JSON')
     .addOption(new Option('--json', 'print the verdict, findings and coverage as JSON').conflicts('jsonl'))
-    .option('--quiet', 'leave out the packets that have no flag')
-    .option('--open-ended', 'a packet that the end of the trace cuts off is no finding')
-    .option('--statuses <n>', 'statuses in a frame: calendar length times M (default: measured)', wholeNumber)
-    .option('--out-pcap <file>', 'write the packets; pcapng if the name ends so')
-    .option('--link-type <n>', 'of that capture; 1 is Ethernet (default: plain bytes)', linkTypeNumber)
-    .option('--rate <rate>', 'bit rate of a pin, for its times if the trace has none (default: 700Mbps)')
+    .option('--quiet', 'do not print the packets that have no error flag')
+    .option('--open-ended', 'allow the trace to end in the middle of a packet')
+    .option(
+      '--statuses <n>',
+      'statuses in a frame, calendarLen times calendarM (default: measured)',
+      wholeNumber,
+    )
+    .option('--out-pcap <file>', 'write the packets; a name ending in .pcapng gives pcapng')
+    .option(
+      '--link-type <n>',
+      'link type of the --out-pcap file; 1 is Ethernet (default: plain bytes)',
+      linkTypeNumber,
+    )
+    .option('--rate <rate>', 'bit rate of each pin, used if the trace has no times (default: 700Mbps)')
     .optionsGroup('Waveforms:')
     .option('--data <signal>', 'the 16 data lines (default: found by name)')
     .option('--control <signal>', 'the Ctl line')
-    .option('--clock <signal>', 'the data clock; none samples at even steps of time')
-    .option('--status <signal>', 'the 2 status lines; none leaves them out')
+    .option('--clock <signal>', 'the data clock, or none to sample at even steps of time')
+    .option('--status <signal>', 'the 2 status lines, or none to ignore the status bus')
     .option('--status-clock <signal>', 'the status clock')
-    .addOption(choice('--format <format>', 'by default the content decides', ['wire', 'vcd', 'csv']))
     .addOption(
-      choice('--edges <edges>', 'data clock edges that carry a sample', ['both', 'rising', 'falling']),
+      choice('--format <format>', 'format of the trace; by default it is detected', ['wire', 'vcd', 'csv']),
     )
     .addOption(
-      choice('--first-word <end>', 'where a sample of several words has its earliest', ['high', 'low']),
+      choice('--edges <edges>', 'which edges of the data clock carry a sample', [
+        'both',
+        'rising',
+        'falling',
+      ]),
     )
     .addOption(
-      choice('--radix <radix>', 'of CSV values that do not say (default: 16)', ['2', '8', '10', '16']),
+      choice('--first-word <end>', 'which end of a sample of several words holds the earliest', [
+        'high',
+        'low',
+      ]),
+    )
+    .addOption(
+      choice('--radix <radix>', 'radix of CSV values, if the file does not give it (default: 16)', [
+        '2',
+        '8',
+        '10',
+        '16',
+      ]),
     )
     .action(decode);
 }

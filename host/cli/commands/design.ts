@@ -38,7 +38,7 @@ export function registerDesign(program: Command): void {
   )
     .option('--out <file>', 'write a scenario with the settings found; - is standard output')
     .option('--coe <file>', 'write the calendar as a .coe file')
-    .option('--workers <n>', 'threads (default: the cores available)', wholeNumber)
+    .option('--workers <n>', 'number of threads (default: one for each core)', wholeNumber)
     .option('--json', 'print the result as JSON')
     .action(designCommand);
 }

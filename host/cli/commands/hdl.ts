@@ -6,7 +6,10 @@ export function registerHdl(program: Command): void {
     .command('hdl')
     .description("print the arguments that add cosim's Verilog modules to your simulator")
     .addArgument(
-      new Argument('<simulator>', 'files gives just their paths, for any other').choices(SIMULATORS),
+      new Argument(
+        '<simulator>',
+        'your simulator; for any other, "files" prints only the paths of the modules',
+      ).choices(SIMULATORS),
     )
     .action((simulator: (typeof SIMULATORS)[number]) => {
       process.stdout.write(`${hdlArguments(simulator).join(' ')}\n`);

@@ -12,7 +12,7 @@ async function init(file: string, flags: { preset?: string; force?: boolean }): 
       `--preset: no preset is named ${flags.preset}; allowed: ${Object.keys(PRESETS).join(', ')}`,
     );
   if (file !== '-' && existsSync(file) && !flags.force)
-    throw new InputError(`${file}: exists already; --force replaces it`);
+    throw new InputError(`${file}: exists already; give --force to replace it`);
   writeOutput(file, scenarioTemplate(start));
   if (file !== '-') process.stderr.write(`Wrote ${file}. Edit it, then: spi42 run ${file}\n`);
 }

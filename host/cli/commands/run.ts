@@ -51,9 +51,11 @@ async function runCommand(source: string | undefined, flags: RunFlags): Promise<
 }
 
 export function registerRun(program: Command): void {
-  const command = program.command('run').description('run traffic through one or more pairs and check it');
+  const command = program
+    .command('run')
+    .description('run traffic through one or more pairs, and check every packet');
   addFileFlags(addScenarioFlags(command))
-    .option('--workers <n>', 'threads (default: the cores available)', wholeNumber)
+    .option('--workers <n>', 'number of threads (default: one for each core)', wholeNumber)
     .option('--per-channel', 'add a row for each channel to the summary')
     .option(...HTML_FLAG)
     .option('--json', 'print the result as JSON')

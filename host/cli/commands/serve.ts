@@ -22,6 +22,6 @@ async function serveCommand(source: string | undefined, flags: object): Promise<
 
 export function registerServe(program: Command): void {
   addScenarioFlags(
-    program.command('serve').description('be a link inside another simulator, over a pipe'),
+    program.command('serve').description('offer links to another simulator, over standard input and output'),
   ).action(serveCommand);
 }

@@ -72,15 +72,15 @@ async function soakCommand(source: string | undefined, flags: SoakFlags): Promis
 
 export function registerSoak(program: Command): void {
   addScenarioFlags(
-    program.command('soak').description('run for hours, in epochs that can be resumed and distributed'),
+    program.command('soak').description('make a long run that can be resumed, or shared among machines'),
   )
-    .option('--state <folder>', 'keep progress here; the same command resumes from it')
-    .option('--epoch <time>', 'emulated time of each job (default: 1s)')
-    .option('--wall-time <time>', 'end by the wall clock, as in 8h, in place of a duration')
+    .option('--state <folder>', 'record progress in this folder, so that the same command resumes')
+    .option('--epoch <time>', 'emulated time of each epoch, which starts from reset (default: 1s)')
+    .option('--wall-time <time>', 'end after this much real time, as in 8h, instead of a duration')
     .option('--bail', 'start no more epochs once one has failed')
     .option(
       '--workers <n>',
-      'threads (default: the cores available); with --queue, jobs out at once (default: 64)',
+      'number of threads (default: one for each core); with --queue, jobs handed out at a time (default: 64)',
       wholeNumber,
     )
     .option('--queue <url>', 'send the jobs through this Redis to spi42 worker processes')

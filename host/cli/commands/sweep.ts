@@ -71,17 +71,23 @@ async function sweepCommand(source: string | undefined, flags: SweepFlags): Prom
 }
 
 export function registerSweep(program: Command): void {
-  addScenarioFlags(program.command('sweep').description('measure over a grid of settings, or search one'))
+  addScenarioFlags(
+    program.command('sweep').description('measure over a grid of settings, or search for the limit of one'),
+  )
     .option(
       '--vary <key=values>',
-      'an axis: size=64,1500, size=1..300, load=10%..90%:20% or burst-len=1..64:x2; may be repeated',
+      'add an axis to the grid, as in size=64,1500, size=1..300, load=10%..90%:20% or burst-len=1..64:x2; may be repeated',
       collect,
     )
-    .option('--search <key=values>', 'find the limit at which the run still passes, at each point', collect)
+    .option(
+      '--search <key=values>',
+      'find how far a setting can go before the run fails, as in load=10%..99%',
+      collect,
+    )
     .option('--rfc2544', 'find the throughput and latency of the standard frame sizes')
     .option(
       '--workers <n>',
-      'threads (default: the cores available); with --queue, jobs out at once (default: 64)',
+      'number of threads (default: one for each core); with --queue, jobs handed out at a time (default: 64)',
       wholeNumber,
     )
     .option('--queue <url>', 'send the jobs through this Redis to spi42 worker processes')

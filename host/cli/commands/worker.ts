@@ -37,9 +37,9 @@ async function workerCommand({ queue, workers, patience }: WorkerFlags): Promise
 export function registerWorker(program: Command): void {
   program
     .command('worker')
-    .description('take soak and sweep jobs from a queue, until stopped')
+    .description('run the jobs of a soak or sweep from a Redis queue, until stopped')
     .requiredOption('--queue <url>', 'the Redis that holds the jobs, as in redis://127.0.0.1:6379')
-    .option('--workers <n>', 'threads (default: the cores available)', wholeNumber)
-    .option('--patience <time>', 'silence after which a job of this worker is run again', '30s')
+    .option('--workers <n>', 'number of threads (default: one for each core)', wholeNumber)
+    .option('--patience <time>', 'how long this worker may be silent before its jobs are run again', '30s')
     .action(workerCommand);
 }

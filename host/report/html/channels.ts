@@ -27,7 +27,7 @@ function channelCharts({ channels, fairness, latency, totals }: RunResult): Cont
   return row(
     chart(
       'Throughput by channel',
-      `Jain's index of fairness is ${fairness?.toFixed(3)}, where 1 is even by weight.${summed}`,
+      `Jain's index of fairness is ${fairness?.toFixed(3)}, where 1 means that each channel got the share of its weight.${summed}`,
       {
         ...common,
         y: { label: `Payload (${unit})` },
@@ -36,7 +36,7 @@ function channelCharts({ channels, fairness, latency, totals }: RunResult): Cont
         ],
       },
     ),
-    chart('Latency by channel', 'Of the packets delivered.', {
+    chart('Latency by channel', 'Only delivered packets are counted.', {
       ...common,
       ...latencyAxis([
         delays('max', 'pink', 'maxNs'),
@@ -82,7 +82,7 @@ function streamTable({ streams, scenario }: RunResult): Content {
   ]);
   return foldedTable(
     counted(streams.length, 'stream'),
-    [['name', 'channels', 'requested of a pair'], ...rows],
+    [['name', 'channels', 'load requested of each pair'], ...rows],
     { textColumns: [0, 1] },
   );
 }

@@ -55,5 +55,5 @@ export function faultCards({ errors, totals, blindShare }: RunResult): Content {
   if (injected.length + seen.length + harm.length === 0) {
     return row(html`<p class="card">No fault was injected, and neither core saw an error.</p>`);
   }
-  return html`<div class="cards narrow">${[countCard('Causes', injected), countCard('Seen by the cores', seen), countCard('Cost', harm)]}</div>`;
+  return html`<div class="cards narrow">${[countCard('Causes', injected), countCard('Seen by the cores', seen), countCard('Harm', harm)]}</div>`;
 }

@@ -40,7 +40,7 @@ export function throughputChart({ scenario, totals, rates }: RunResult): Content
   const measured = xs.map((size) => (size === mean ? rates.deliveredGbps / totals.pairs : null));
   series.push({ label: 'delivered', colour: 'blue', style: 'points', values: measured });
   const whose = scenario.overrides.length > 0 ? 'pair 0' : 'one pair';
-  const note = `The arithmetic ceiling of ${whose} at each fixed size, before training. The dot is at the mean size, ${formatCount(mean)} bytes.`;
+  const note = `The ceiling is the most that ${whose} could carry at each packet size, if there were no training. The dot is at the mean size, ${formatCount(mean)} bytes.`;
   return chart('Throughput against packet size', note, {
     x: { label: 'Packet size (bytes)', scale: 'log2' },
     y: { label: totals.pairs > 1 ? 'Payload of a pair (Gb/s)' : 'Payload (Gb/s)' },

@@ -49,6 +49,6 @@ export function settingCards(result: RunResult): Content {
     }),
   );
   const whose = result.scenario.overrides.length > 0 ? 'These are the settings of pair 0. ' : '';
-  return html`<p class="muted lead">${whose}The scenario leaves those <span class="derived">in blue italics</span> to be derived from the others.</p>
+  return html`<p class="muted lead">${whose}Values <span class="derived">in blue italics</span> were not in the scenario, and were derived from the others.</p>
 <div class="columns">${sections.slice(0, 3)}${ports}${sections.slice(3)}</div>\n`;
 }

@@ -31,7 +31,7 @@ function eachLine({ lines }: Layout, label: string, figure: Figure): Series[] {
 
 function leftOut({ lines }: Layout): string {
   return lines.length > MAX_LINES
-    ? ` The first ${MAX_LINES} of ${formatCount(lines.length)} lines; the table has all.`
+    ? ` The first ${MAX_LINES} of ${formatCount(lines.length)} lines are drawn; the table has them all.`
     : '';
 }
 
@@ -72,8 +72,8 @@ function throughputChart(layout: Layout): Content {
     );
   const note =
     ceilings.length > 0
-      ? 'The ceiling is what the bus and the user clock allow by arithmetic, before training.'
-      : 'Over all pairs.';
+      ? 'The ceiling is what the bus and the user clock would allow if there were no training.'
+      : 'Summed over all pairs.';
   return chart(`Throughput against ${name}`, note + leftOut(layout), {
     x,
     y: { label: 'Payload (Gb/s)' },
@@ -110,7 +110,7 @@ function limitChart(layout: Layout, { kind, searched, points }: SweepResult): Co
   const parsed = limited.length > 0 && asAmounts(limited.map(({ search }) => search?.value));
   if (!searched || !parsed) return null;
   const limits = new Map(limited.map((point, at) => [point, parsed.amounts[at]]));
-  const note = `The last value that passes. The other charts show the runs at these limits.${leftOut(layout)}`;
+  const note = `Each point is the last value that passes. The other charts show the runs at these limits.${leftOut(layout)}`;
   return chart(`Limit of ${searched} against ${layout.name}`, note, {
     x: layout.x,
     y: { label: settingLabel(searched, searched, parsed.unit) },
@@ -122,7 +122,7 @@ function limitChart(layout: Layout, { kind, searched, points }: SweepResult): Co
 function budgetCharts({ x, xs, lines }: Layout): Content[] {
   const note =
     lines.length > MAX_BUDGETS
-      ? `One of the first ${MAX_BUDGETS} of ${formatCount(lines.length)} lines.`
+      ? `Only the first ${MAX_BUDGETS} of ${formatCount(lines.length)} lines get a chart like this.`
       : '';
   return lines.slice(0, MAX_BUDGETS).map(({ label, points }) =>
     chart(`Where the bus cycles go${label && `, ${label}`}`, note, {

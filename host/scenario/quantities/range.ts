@@ -69,7 +69,8 @@ export function parseRange(text: string): Values | undefined {
   const { amounts, unit } = parsed;
   const [first = 0, last = 0, stride = 1] = amounts;
   if (!amounts.every(Number.isFinite)) throw new QuantityError('a number is too large');
-  if (first > last) throw new QuantityError(`a range runs upwards, as in ${EXAMPLES}`);
+  if (first > last)
+    throw new QuantityError(`a range runs upwards; write the lower end first, as in ${EXAMPLES}`);
   const withUnit = (value: number): number | string => (unit ? `${tidy(value)}${unit}` : tidy(value));
 
   if (times) {

@@ -15,7 +15,8 @@ export function parseSizeRange(size: Quantity): { min: number; max: number } {
   if (!/^\s*[\d.]/.test(String(size))) throw new QuantityError('write as in 64, 40-1500 or imix');
   const [first = '', last = first, ...rest] = String(size).split('-');
   const [min, max] = [parseBytes(first), parseBytes(last)];
-  if (rest.length > 0 || min > max) throw new QuantityError('a range runs upwards, as in 40-1500');
+  if (rest.length > 0 || min > max)
+    throw new QuantityError('a range runs upwards; write the smaller size first, as in 40-1500');
   if (min < 1 || max > MAX_PACKET_BYTES) throw new QuantityError(`allowed: 1 to ${MAX_PACKET_BYTES} bytes`);
   return { min, max };
 }

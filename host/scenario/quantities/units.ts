@@ -41,7 +41,7 @@ function prefixed(value: number, unit: string, suffix: RegExp): number | undefin
 
 function asBitRate(value: number, unit: string): number | undefined {
   if (/B(ps|\/[sS])$/.test(unit)) {
-    throw new QuantityError(`"${unit}" could be bits or bytes; give bits a second, as in 700Mbps`);
+    throw new QuantityError(`"${unit}" could be bits or bytes; give the rate in bits, as in 700Mbps`);
   }
   return prefixed(value, unit, /(bps|b\/s|bits?\/s)$/i);
 }

@@ -70,7 +70,7 @@ export function thresholdWarnings(config: LinkConfig): string[] {
   const warnings: string[] = [];
   if (canDeadlock(config)) {
     warnings.push(
-      `the Source FIFO can deadlock: once TREADY falls inside a burst of ${source.burstLen} credits, it waits for ${source.afThresNegate} empty locations, which never come. Keep source.afThresAssert and source.afThresNegate at ${highestSourceNegate(config)} or less`,
+      `the Source FIFO can deadlock: once TREADY falls inside a burst of ${source.burstLen} credits, it waits for ${source.afThresNegate} empty locations, and that many never become empty. Keep source.afThresAssert and source.afThresNegate at ${highestSourceNegate(config)} or less`,
     );
   }
   if (burstFillsSink(config) && (sink.fifoAFMode === 0 || burstLocations(config) > FIFO_LOCATIONS)) {

@@ -82,6 +82,6 @@ export function alignmentWarnings(sink: AlignmentSettings, lanes: LaneSettings, 
       `dynamic alignment is rated from ${SLOWEST_DYNAMIC_MHZ} MHz, and this bus clock is ${megahertz} MHz`,
     isDynamic &&
       (interval < ADVISED_TEST_INTERVAL || interval * offset <= LEAST_INTERVAL_TIMES_OFFSET) &&
-      `hardware needs a sink.alignmentTestInterval of at least ${ADVISED_TEST_INTERVAL}, whose product with sink.masterSlaveOffset is above ${LEAST_INTERVAL_TIMES_OFFSET}`,
+      `hardware needs a sink.alignmentTestInterval of at least ${ADVISED_TEST_INTERVAL}, and its product with sink.masterSlaveOffset must be above ${LEAST_INTERVAL_TIMES_OFFSET}`,
   ].filter((warning) => warning !== false);
 }

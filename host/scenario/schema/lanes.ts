@@ -26,35 +26,39 @@ function perLane(max: number): z.ZodArray<z.ZodNumber> {
 export const alignmentFields = {
   alignment: oneOf('ideal', 'static', 'dynamic')
     .default('ideal')
-    .describe('How the bus is sampled; ideal has no analogue model'),
+    .describe('How the lanes are sampled: static, dynamic, or ideal to ignore skew and jitter'),
   clockPhase: whole(0, CLOCK_PHASES - 1)
     .optional()
-    .describe('Static: where the clock samples a bit, in 128ths; by default the best place'),
+    .describe('Static alignment: the sampling point, in 128ths of a bit; by default the best place'),
   alignmentTestInterval: whole(MIN_TEST_INTERVAL, MAX_TEST_INTERVAL)
     .default(ADVISED_TEST_INTERVAL)
-    .describe('Dynamic: samples of four words taken at each tap'),
+    .describe('Dynamic alignment: how many samples of four words are taken at each tap'),
   masterSlaveOffset: whole(1, MAX_TAP_OFFSET)
     .default(2)
-    .describe('Dynamic: taps between the two samplers that are compared'),
-  waitForTraining: yesOrNo.default(false).describe('Dynamic: the search waits for a training control word'),
-  autoRetry: yesOrNo.default(true).describe('Dynamic: a failed search starts again'),
-  continuousAlignment: yesOrNo.default(false).describe('Dynamic: the taps follow drift'),
-  clockAdjust: yesOrNo.default(false).describe("Dynamic: the clock's own delay is searched first"),
+    .describe('Dynamic alignment: taps between the two samplers that are compared'),
+  waitForTraining: yesOrNo
+    .default(false)
+    .describe('Dynamic alignment: whether the search waits for a training control word'),
+  autoRetry: yesOrNo.default(true).describe('Dynamic alignment: whether a failed search starts again'),
+  continuousAlignment: yesOrNo.default(false).describe('Dynamic alignment: whether the taps follow drift'),
+  clockAdjust: yesOrNo
+    .default(false)
+    .describe("Dynamic alignment: whether the clock's own delay is searched first"),
   initialClockTap: whole(0, TAPS - 1)
     .default(TAPS / 2)
-    .describe("Dynamic: the clock's tap before it is adjusted"),
+    .describe("Dynamic alignment: the clock's tap before it is adjusted"),
 };
 
 /** Keys of `faults`. */
 export const laneFields = {
-  laneSkewPs: perLane(MAX_SKEW_PS).optional().describe('How late each of the 17 lanes is, Ctl last'),
+  laneSkewPs: perLane(MAX_SKEW_PS).optional().describe('Delay of each of the 17 lanes, with Ctl last'),
   laneJitterPs: picoseconds(0, MAX_JITTER_PS)
     .optional()
-    .describe(`Peak-to-peak wander of every edge; ${DEFAULT_JITTER_PS} by default`),
+    .describe(`Peak-to-peak jitter of every edge; ${DEFAULT_JITTER_PS} by default`),
   laneDriftPs: z
     .union([picoseconds(-MAX_DRIFT_PS, MAX_DRIFT_PS), perLane(MAX_DRIFT_PS)])
     .optional()
-    .describe('How far all lanes, or each of the 17, drift either way'),
+    .describe('How far the lanes drift either way: one value for all, or a list of 17'),
   laneDriftPeriod: period
     .optional()
     .describe(`Time of one swing of the drift; ${DEFAULT_DRIFT_PERIOD} by default`),

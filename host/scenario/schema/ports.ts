@@ -7,18 +7,22 @@ import { MAX_QUEUE_BYTES } from './limits.js';
 const MAX_OVERHEAD_BYTES = 4096;
 
 const line = {
-  channels: indices(MAX_CHANNELS).describe('Each of these channels has such a port, as in 0-9'),
+  channels: indices(MAX_CHANNELS).describe('The channels that each have such a port, as in 0-9'),
   rate: lineRate.describe('Line rate of each port, overhead included'),
   overhead: bytes(0, MAX_OVERHEAD_BYTES)
     .optional()
-    .describe('Bytes of line time for each packet that do not cross the link; 0 by default'),
+    .describe(
+      'Bytes that each packet takes on the line but not on the link, such as a preamble; 0 by default',
+    ),
 };
 
 const sinkPortSchema = z.strictObject({
   ...line,
   startBytes: bytesOrWord(1, MAX_PACKET_BYTES, 'packet')
     .optional()
-    .describe('Bytes of a packet at which the port starts it; packet, the default, waits for all of it'),
+    .describe(
+      'Bytes of a packet that must have arrived before the port starts to send it; the default, packet, means all',
+    ),
   queueBytes: bytes(16, MAX_QUEUE_BYTES).optional().describe('Replaces sink.queueBytes for this port'),
   lowWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('Replaces sink.lowWatermark for this port'),
   highWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('Replaces sink.highWatermark for this port'),

@@ -18,7 +18,7 @@ function sparse<Shape extends z.ZodRawShape>(section: z.ZodObject<Shape>) {
 }
 
 const overrideSchema = z.strictObject({
-  pairs: indices(MAX_PAIRS).describe('The pairs that differ, as in 2 or 0-3'),
+  pairs: indices(MAX_PAIRS).describe('The pairs to which this entry applies, as in 2 or 0-3'),
   // One rate for all pairs keeps a cycle the same length in every merged figure.
   link: sparse(linkSchema.omit({ rate: true })),
   source: sparse(sourceSchema),
@@ -29,20 +29,24 @@ const overrideSchema = z.strictObject({
 
 export const scenarioSchema = z.strictObject({
   version: oneOf(1).default(1).describe('Version of the scenario format'),
-  name: label.optional().describe('Name in reports'),
-  pairs: whole(1, MAX_PAIRS).default(1).describe('Independent Source/Sink pairs'),
+  name: label.optional().describe('Name to show in reports'),
+  pairs: whole(1, MAX_PAIRS).default(1).describe('Number of independent Source/Sink pairs'),
   seed: whole(0, 2 ** 32 - 1)
     .default(1)
     .describe('Seed of all traffic and faults'),
-  duration: period.optional().describe('Emulated time of traffic; 100ms unless packets is set'),
-  packets: whole(1, 1e15).optional().describe('Packets that each pair sends'),
-  link: linkSchema.prefault({}).describe('What both cores share'),
+  duration: period
+    .optional()
+    .describe('Emulated time for which the traffic lasts; 100ms unless packets is set'),
+  packets: whole(1, 1e15).optional().describe('Number of packets that each pair sends'),
+  link: linkSchema.prefault({}).describe('Settings that both cores share'),
   source: sourceSchema.prefault({}).describe('The Source core and the scheduler before it'),
   sink: sinkSchema.prefault({}).describe('The Sink core and the receive queues after it'),
-  traffic: trafficSchema.prefault({}).describe('What is sent'),
-  faults: faultsSchema.prefault({}).describe('What goes wrong'),
+  traffic: trafficSchema.prefault({}).describe('The packets that are sent'),
+  faults: faultsSchema.prefault({}).describe('The faults that are injected'),
   expect: expectSchema.prefault({}).describe('What must hold for the run to pass'),
-  overrides: listOf(overrideSchema, 0, MAX_OVERRIDES).default([]).describe('Settings of particular pairs'),
+  overrides: listOf(overrideSchema, 0, MAX_OVERRIDES)
+    .default([])
+    .describe('Settings that differ for some pairs'),
 });
 
 /** A checked scenario: plain JSON, which parses again to itself. */

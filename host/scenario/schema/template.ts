@@ -6,7 +6,7 @@ import { type ScenarioInput, scenarioSchema } from './schema.js';
 
 const COMMENT_COLUMN = 34;
 const HEADER = [
-  '# An spi42 scenario. A setting behind # has its default, or shows an example where marked.',
+  '# An spi42 scenario. Remove the # before a setting to change it. The values shown are the defaults, unless marked as examples.',
   '# `spi42 schema` prints a JSON Schema, from which editors can complete and check this file.',
 ];
 

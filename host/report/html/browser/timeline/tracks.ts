@@ -119,7 +119,7 @@ export function busTrack({ bursts, inFrame }: Timeline): Track {
 
 export function channelsTrack({ channels, bursts }: Timeline, focus: number): Track {
   return {
-    title: "Each channel's bursts, on its status at the Source",
+    title: "Each channel's bursts, over the colour of its status at the Source",
     height: channels.length * ROW_HEIGHT,
     valueAt: () => '',
     channelAt: (y) => channels[Math.floor(y / ROW_HEIGHT)]?.channel,
