@@ -78,5 +78,10 @@ export enum RuleReading {
   CreditsJudged,
   FramesJudged,
   SequencesJudged,
+  /** The cycles in which the first burst and the latest began. Until there is one, Infinity and 0. */
+  FirstBurstAt,
+  LastBurstAt,
+  /** Packets that have begun and not ended. */
+  OpenPackets,
   Count,
 }

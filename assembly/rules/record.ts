@@ -21,6 +21,7 @@ export class RuleRecord {
     record.breaches = Table.make<f64>(CAPACITY * BreachField.Count);
     record.situations = Table.make<f64>(Situation.Count);
     record.readings = Table.make<f64>(RuleReading.Count);
+    record.readings.put(RuleReading.FirstBurstAt, Infinity);
     return record;
   }
 

@@ -1,5 +1,5 @@
 import { MAX_CHANNELS } from '../abi/limits';
-import { Breach, RuleSetting, Situation } from '../abi/rules';
+import { Breach, RuleReading, RuleSetting, Situation } from '../abi/rules';
 import { Arena } from '../base/arena';
 import { LONG_AGO } from '../base/clock';
 import { Settings } from '../base/settings';
@@ -94,6 +94,7 @@ export class RuleChecker {
       this.lastWord = word;
       this.now++;
     }
+    this.record.readings.put(RuleReading.OpenPackets, f64(this.openPackets));
   }
 
   private takeControl(word: u32): void {
@@ -127,6 +128,9 @@ export class RuleChecker {
     const wasOpen = this.isOpen.at(channel);
     this.channel = channel;
     this.burstWords = 0;
+    const readings = record.readings;
+    readings.put(RuleReading.FirstBurstAt, min(readings.at(RuleReading.FirstBurstAt), f64(this.now)));
+    readings.put(RuleReading.LastBurstAt, f64(this.now));
     if (word & SOP_BIT) {
       if (word & EOPS_BITS) record.reach(Situation.EopWithSop);
       if (this.now - this.lastSopAt === MIN_SOP_SPACING) record.reach(Situation.LeastSopSpacing);

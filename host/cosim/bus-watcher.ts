@@ -38,9 +38,15 @@ export class BusWatcher {
     if (this.#count >= REPORTED_BLOCK_CYCLES) this.#flush();
   }
 
-  finish(): void {
+  finish(isOpenEnded: boolean): void {
     this.#flush();
-    for (const event of this.#check.finish(true)) this.onFinding(event);
+    for (const event of this.#check.finish(isOpenEnded)) this.onFinding(event);
+  }
+
+  /** As far as it has checked: a packet is open, and no burst has begun since this cycle. */
+  isStalledSince(cycle: number): boolean {
+    const { openPackets, lastBurstAt } = this.#check.readings();
+    return openPackets > 0 && lastBurstAt < cycle;
   }
 
   summary(): DecodeSummary {

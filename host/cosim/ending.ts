@@ -31,7 +31,7 @@ export class Judge {
     }
     this.#warnOfUnused();
     if (session.stop === 'flooded')
-      this.warnings.add('endedEarly', `the simulation was ended after ${formatCount(MAX_FINDINGS)} findings`);
+      this.warnings.add('shortRun', `the simulation was ended after ${formatCount(MAX_FINDINGS)} findings`);
   }
 
   /** At the end of the simulation. */
@@ -65,22 +65,22 @@ export class Judge {
     const { stop, scenario, patience, findings } = this.session;
     const { sender, ends } = path;
     const fail = (kind: string, message: string): void => this.#fail('link', kind, message, ends);
+    const endedEarly = `the simulation ended at ${formatNs(path.timeNs)}, before the scenario's traffic was through`;
     if (stop === 'flooded') return;
     if (!path.isUp) fail('noSync', `the link did not come up: ${path.diagnosis}`);
     else if (stop === 'stuck' && !path.wasThrough && (sender || scenario.packets !== undefined))
       fail('noProgress', `nothing has moved for ${counted(patience, 'cycle')}: ${path.diagnosis}`);
     else if (path.handled === 0 && findings.count === 0)
       fail('noTraffic', `no packet crossed the link in ${formatNs(path.timeNs)}, so nothing was checked`);
+    else if (!stop && !path.wasThrough && statesLimit(scenario)) fail('endedEarly', endedEarly);
+    else if (path.delivered === 0 && findings.count === 0)
+      fail('noDelivery', 'no packet arrived intact, so the run does not show that the design works');
     else if (stop === 'stuck' && !sender)
       this.warnings.add(
-        'endedEarly',
+        'shortRun',
         `the simulation was ended after ${counted(patience, 'cycle')} without a packet`,
       );
-    else if (!stop && !path.wasThrough && (sender || statesLimit(scenario))) {
-      const message = `the simulation ended at ${formatNs(path.timeNs)}, before the scenario's traffic was through`;
-      if (sender && statesLimit(scenario)) fail('endedEarly', message);
-      else this.warnings.add('endedEarly', message);
-    }
+    else if (!stop && !path.wasThrough && sender) this.warnings.add('shortRun', endedEarly);
   }
 
   #qualify({ sender, taker, ends, excusedFindings }: Path): void {

@@ -31,6 +31,8 @@ export interface Arrival {
   data: Buffer;
   /** Why it is flagged; empty if it is not. */
   flags: readonly string[];
+  /** spi42_sink received other bytes than the design drove. */
+  isChangedOnBus?: boolean;
   cycle: number;
   timeNs: number;
 }
@@ -60,7 +62,8 @@ export interface End {
   /** What the module is to do in its next block. */
   next(): ArrayLike<number>;
   digest(report: Report): void;
-  finish(): void;
+  /** With `mustBeWhole`, a packet that the design has begun and not ended is a finding. */
+  finish(mustBeWhole: boolean): void;
   /** Why it is not up, or why nothing moves, as far as it can tell. */
   diagnose(): string;
 }

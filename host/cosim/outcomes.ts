@@ -12,10 +12,23 @@ export class Outcomes {
   };
   lastDeliveryNs = 0;
   #timed = 0;
+  #watched = 0;
+  #blind = 0;
   /** Packets by the lowest latency of their bin, in the scenario's bus cycles. */
   readonly #bins = new Map<number, number>();
 
   constructor(private readonly cycleNs: number) {}
+
+  /** The share of the packets whose loss a fault would have explained. */
+  get blindShare(): number {
+    return this.#blind / Math.max(this.#watched, 1);
+  }
+
+  /** Call once for each packet that has been judged. */
+  watch(isExposed: boolean): void {
+    this.#watched++;
+    this.#blind += Number(isExposed);
+  }
 
   /** Without `sentNs` its latency is unknown. */
   deliver({ data, timeNs }: { data: Uint8Array; timeNs: number }, sentNs?: number): void {

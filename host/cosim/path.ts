@@ -73,6 +73,10 @@ export class Path {
   #doubted: CosimFinding[] = [];
   /** For each channel, when its last packet came. */
   readonly #heardAtNs = new Map<number, number>();
+  /** Packets that count as delivered without a scoreboard. */
+  #uncompared = 0;
+  /** The cycle in which a design with its own packets had sent as much as the scenario asks. */
+  #limitAt: number | undefined;
   #areFaultsOver = false;
   #hasEnded = false;
   /** The Source runs a little ahead of the simulation, and has finished a packet that the design never saw the end of. */
@@ -125,6 +129,10 @@ export class Path {
     return this.#scoreboard?.awaited(this.timeNs) ?? [];
   }
 
+  get delivered(): number {
+    return this.#scoreboard?.delivered ?? this.#uncompared;
+  }
+
   /** Those too that a fault may have destroyed. */
   get outstanding(): number {
     return this.#scoreboard?.size ?? 0;
@@ -133,10 +141,10 @@ export class Path {
   /** It has been given all the scenario's traffic, and owes none. A design with its own has sent as much. */
   get isThrough(): boolean {
     const { sender, taker } = this;
-    const { limit } = this.setup;
     if (!this.isUp) return false;
     if (sender) return sender.isThrough && this.#unjudged.length === 0 && this.awaited.length === 0;
-    return this.handled >= limit.packets || (taker?.cycles ?? 0) >= limit.cycles;
+    // One that stands still inside a packet has yet to show that it is not stuck.
+    return this.#limitAt !== undefined && !taker?.bus?.watcher.isStalledSince(this.#limitAt);
   }
 
   /** Something ought to move. A fault may hold a timed run for all its length, though. */
@@ -158,6 +166,9 @@ export class Path {
       for (const finding of this.#doubted) if (finding.timeNs <= untilNs) this.#judgeFinding(finding);
       this.#doubted = this.#doubted.filter(({ timeNs }) => timeNs > untilNs);
     }
+    const { limit } = this.setup;
+    const cycles = this.taker?.cycles ?? 0;
+    if (this.handled >= limit.packets || cycles >= limit.cycles) this.#limitAt ??= cycles;
     if (this.#areFaultsOver || !this.sender?.isTrafficOver) return;
     this.#areFaultsOver = true;
     this.taker?.stopFaults();
@@ -168,10 +179,12 @@ export class Path {
     const { sender, taker } = this;
     this.#hasEnded = true;
     this.diagnosis = this.#diagnose();
-    for (const end of this.ends) end.finish();
+    for (const end of this.ends) end.finish(isStuck && !sender);
     this.review(Infinity);
     const hasSentAll = sender?.isThrough === true && !this.#isCutOff;
-    this.wasThrough = sender ? hasSentAll && (isStuck || this.awaited.length === 0) : this.isThrough;
+    this.wasThrough = sender
+      ? hasSentAll && (isStuck || this.awaited.length === 0)
+      : this.#limitAt !== undefined;
     if (taker && this.wasThrough)
       this.#scoreboard?.writeOff({ module: taker.module, cycle: taker.cycles, timeNs: this.timeNs });
   }
@@ -191,8 +204,11 @@ export class Path {
     this.#isCutOff ||= this.#hasEnded && packet.endNs > (this.sender?.timeNs ?? 0);
     if (this.#scoreboard || this.#isCutOff) return;
     this.handled++;
-    if (packet.state === 'intact') outcomes.deliver({ data: packet.data, timeNs: packet.endNs });
-    else outcomes.counters.packetsFlagged++;
+    outcomes.watch(packet.state !== 'intact');
+    if (packet.state === 'intact') {
+      this.#uncompared++;
+      outcomes.deliver({ data: packet.data, timeNs: packet.endNs });
+    } else outcomes.counters.packetsFlagged++;
   }
 
   #takeArrival(arrival: Arrival): void {
@@ -206,7 +222,9 @@ export class Path {
     }
     outcomes.counters.packetsSent++;
     outcomes.counters.bytesSent += arrival.data.length;
+    outcomes.watch(this.#isExposed(channel, timeNs));
     if (flags.length === 0) {
+      this.#uncompared++;
       outcomes.deliver(arrival);
       this.#heardAtNs.set(channel, timeNs);
     } else {
@@ -216,13 +234,17 @@ export class Path {
     }
   }
 
+  /** A fault has acted since the channel's last good packet. */
+  #isExposed(channel: number, timeNs: number): boolean {
+    return this.faults.after.touches(Math.min(this.#heardAtNs.get(channel) ?? 0, timeNs), timeNs);
+  }
+
   #judgeFinding(finding: CosimFinding): void {
-    const { before, after, status } = this.faults;
+    const { before, status } = this.faults;
     const { module, type, kind, timeNs, channel = 0 } = finding;
     // The scoreboard knows which packets were sent with an abort, or damaged before the design.
     if (type === 'packet' && this.#scoreboard && (kind === 'abort' || !before.isEmpty)) return;
-    if (type === 'delivery' && after.touches(Math.min(this.#heardAtNs.get(channel) ?? 0, timeNs), timeNs))
-      return;
+    if (type === 'delivery' && this.#isExposed(channel, timeNs)) return;
     const passedOn = module === 'spi42_sink' ? before : status;
     if (type !== 'signal' && passedOn.touches(timeNs, timeNs)) this.excusedFindings++;
     else this.setup.onFinding(finding);

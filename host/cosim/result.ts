@@ -1,5 +1,6 @@
 // The result of a co-simulation, as `--json` prints it. docs/cosim.md describes each field.
 import type { Assurance } from '../decode/events.js';
+import { blind } from '../results/caveats.js';
 import { checkExpectations } from '../results/expectations.js';
 import { measurePorts, tallyPorts } from '../results/ports.js';
 import type { RunResult } from '../results/result.js';
@@ -27,6 +28,7 @@ type Shared =
   | 'warnings'
   | 'expectations'
   | 'rates'
+  | 'blindShare'
   | 'latency'
   | 'ports';
 
@@ -130,6 +132,9 @@ export function resultOf(
   const harmed = totals.packetsFlagged + totals.packetsCorrupt + totals.packetsLost;
   if (harmed > 0 && findings.count === 0)
     warnings.add('excused', `injected faults harmed ${counted(harmed, 'packet')}`);
+  const blindShare = link.config.faults.length > 0 ? session.outcomes.blindShare : null;
+  const blindness = blind({ blindShare });
+  if (blindness) warnings.add('blind', blindness);
   if (totals.packetsHeldBack > 0)
     warnings.add('dropped', `full send queues turned away ${counted(totals.packetsHeldBack, 'packet')}`);
   return {
@@ -143,6 +148,7 @@ export function resultOf(
     findingCounts: findings.byKind,
     warnings: warnings.all,
     expectations,
+    blindShare,
     ...figures,
     buses: ends.flatMap(busResult),
     speed: { wallSeconds: facts.wallSeconds, cyclesPerSecond: ratio(totals.cycles, facts.wallSeconds) },

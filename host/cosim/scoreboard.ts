@@ -3,29 +3,21 @@ import { sum } from '../scenario/resolve/ratios.js';
 import { counted, formatNs } from '../text/format.js';
 import type { Arrival, CosimFinding, SentPacket } from './ends.js';
 import type { FaultLog } from './fault-log.js';
+import { DISTINCT_BYTES, difference, mostAlike } from './likeness.js';
 import type { Outcomes } from './outcomes.js';
 
 type Harm = 'lost' | 'corrupt' | 'flagged' | 'unflagged' | 'reordered' | 'duplicate' | 'misrouted' | 'stray';
 type Fate = 'came' | 'presumed' | 'lost';
 type Place = Pick<CosimFinding, 'module' | 'cycle' | 'timeNs'>;
 
-/** A shorter packet may equal another by chance. */
-const DISTINCT_BYTES = 4;
 /** Packets of a channel that have an outcome, kept to tell a late or repeated one. */
 const REMEMBERED = 16;
 const TIME_DIGITS = 7;
 
-const hex = (byte: number | undefined): string => (byte ?? 0).toString(16).toUpperCase().padStart(2, '0');
-
 const nameOf = ({ channel, data, sentNs }: SentPacket): string =>
   `the packet of ${counted(data.length, 'byte')} sent on channel ${channel} at ${formatNs(sentNs, TIME_DIGITS)}`;
 
-function difference(sent: Buffer, came: Buffer): string {
-  const at = sent.findIndex((byte, index) => index < came.length && byte !== came[index]);
-  const length = came.length === sent.length ? [] : [`with ${counted(came.length, 'byte')}`];
-  const content = at < 0 ? [] : [`with ${hex(came[at])} in place of ${hex(sent[at])} at offset ${at}`];
-  return [...length, ...content].join(' and ');
-}
+const isDamaged = ({ state }: SentPacket): boolean => state !== 'intact';
 
 interface Channel {
   awaited: SentPacket[];
@@ -34,6 +26,7 @@ interface Channel {
 }
 
 export class Scoreboard {
+  delivered = 0;
   readonly #channels = new Map<number, Channel>();
 
   constructor(
@@ -65,7 +58,7 @@ export class Scoreboard {
     const due = awaited.findIndex(({ state }) => state === 'intact');
     const isDue = due >= 0 && arrival.flags.length === 0 && isEqual(awaited[due] as SentPacket);
     const index = isDue ? due : awaited.findIndex(isEqual);
-    if (index < 0) this.#judgeUnknown(arrival, channel);
+    if (index < 0 || this.#mayBeChance(arrival, channel, index)) this.#judgeUnknown(arrival, channel);
     else {
       for (const packet of awaited.splice(0, index))
         this.#lose(packet, arrival, 'a later one of its channel has');
@@ -85,6 +78,7 @@ export class Scoreboard {
     return channel;
   }
 
+  /** A fault could have made the design drop it or flag it. */
   #isExposed({ state, sentNs, endNs }: SentPacket, nowNs: number): boolean {
     return (
       state !== 'intact' ||
@@ -93,10 +87,31 @@ export class Scoreboard {
     );
   }
 
+  /** For a change with no flag, being near a fault is not enough. It must have happened on a bus. */
+  #explainsChange(packet: SentPacket, { isChangedOnBus = false, timeNs }: Arrival): boolean {
+    return isDamaged(packet) || (isChangedOnBus && this.#isExposed(packet, timeNs));
+  }
+
+  /** Since the channel's last packet, a fault may have made fragments. */
+  #isNearFault({ timeNs }: Arrival, { past }: Channel): boolean {
+    const sinceNs = past.at(-1)?.packet.sentNs ?? 0;
+    return this.faults.before.touches(sinceNs, timeNs) || this.faults.after.touches(sinceNs, timeNs);
+  }
+
+  /** A short fragment that equals an awaited packet is no evidence against a good one. */
+  #mayBeChance(arrival: Arrival, channel: Channel, index: number): boolean {
+    const { awaited } = channel;
+    if (arrival.flags.length === 0 || arrival.data.length >= DISTINCT_BYTES) return false;
+    const isHarmless =
+      awaited.slice(0, index).every(isDamaged) &&
+      this.#isExposed(awaited[index] as SentPacket, arrival.timeNs);
+    return !isHarmless && this.#isNearFault(arrival, channel);
+  }
+
   #settle(packet: SentPacket, arrival: Arrival): void {
     const isExposed = this.#isExposed(packet, arrival.timeNs);
     const isEqual = packet.data.equals(arrival.data);
-    this.#remember(packet, isEqual ? 'came' : 'presumed');
+    this.#remember(packet, isEqual ? 'came' : 'presumed', isExposed);
     if (arrival.flags.length > 0) {
       this.outcomes.counters.packetsFlagged++;
       this.#harm(
@@ -106,35 +121,48 @@ export class Scoreboard {
         packet,
         isExposed,
       );
-    } else if (packet.state === 'intact' && isEqual) this.outcomes.deliver(arrival, packet.sentNs);
-    else {
+    } else if (packet.state === 'intact' && isEqual) {
+      this.delivered++;
+      this.outcomes.deliver(arrival, packet.sentNs);
+    } else {
       this.outcomes.counters.packetsCorrupt++;
       if (packet.state === 'marked' && isEqual) {
         const message = `${nameOf(packet)} had an abort or a wrong DIP-4, and came with no flag`;
         this.#harm('unflagged', message, arrival, packet, false);
       } else {
         const message = `${nameOf(packet)} came ${difference(packet.data, arrival.data)}`;
-        this.#harm('corrupt', message, arrival, packet, isExposed);
+        this.#harm('corrupt', message, arrival, packet, this.#explainsChange(packet, arrival));
       }
     }
   }
 
   /** It equals no packet that its channel awaits. */
-  #judgeUnknown(arrival: Arrival, { awaited, past }: Channel): void {
+  #judgeUnknown(arrival: Arrival, channel: Channel): void {
+    const { awaited, past } = channel;
     if (arrival.flags.length === 0 && arrival.data.length >= DISTINCT_BYTES && this.#recognise(arrival, past))
       return;
-    const [oldest] = awaited;
-    const sinceNs = past.at(-1)?.packet.sentNs ?? 0;
-    const isNearFault = [this.faults.before, this.faults.after].some((spans) =>
-      spans.touches(sinceNs, arrival.timeNs),
-    );
-    // Near a fault it may be a fragment, which says nothing about a packet that the fault did not touch.
-    if (oldest && (!isNearFault || this.#isExposed(oldest, arrival.timeNs)))
-      this.#settle(awaited.shift() as SentPacket, arrival);
+    const isNearFault = this.#isNearFault(arrival, channel);
+    const index = awaited.indexOf(this.#originOf(arrival, channel, isNearFault) as SentPacket);
+    if (index >= 0) this.#settle(awaited.splice(index, 1)[0] as SentPacket, arrival);
     else {
       const message = `${counted(arrival.data.length, 'byte')} came on channel ${arrival.channel}, which awaited no packet`;
       this.#harm('stray', message, arrival, arrival, isNearFault);
     }
+  }
+
+  /** The packet that it was made from. Near a fault it may be a fragment, which says nothing about a good packet. */
+  #originOf(arrival: Arrival, { awaited, past }: Channel, isNearFault: boolean): SentPacket | undefined {
+    const { data, flags, timeNs } = arrival;
+    const owed = awaited.findIndex((packet) => !this.#isExposed(packet, timeNs));
+    const isFlaggedFragment = isNearFault && flags.length > 0;
+    const next = owed < 0 ? awaited : awaited.slice(0, isFlaggedFragment ? owed : owed + 1);
+    const damaged = [...next, ...(isNearFault ? past.map(({ packet }) => packet) : [])].filter(isDamaged);
+    const alike = mostAlike([...damaged, ...next.filter((packet) => !isDamaged(packet))], data);
+    const [oldest] = next;
+    if (alike || !oldest) return alike;
+    const hasItsLength =
+      flags.length === 0 && data.length >= DISTINCT_BYTES && data.length === oldest.data.length;
+    return !isNearFault || isDamaged(oldest) || hasItsLength ? oldest : undefined;
   }
 
   #recognise(arrival: Arrival, past: Channel['past']): boolean {
@@ -154,20 +182,23 @@ export class Scoreboard {
       const [packet] = awaited.splice(index, 1) as [SentPacket];
       counters.packetsCorrupt++;
       const message = `${nameOf(packet)} came on channel ${arrival.channel}`;
-      this.#harm('misrouted', message, arrival, packet, this.#isExposed(packet, arrival.timeNs));
+      this.outcomes.watch(this.#isExposed(packet, arrival.timeNs));
+      this.#harm('misrouted', message, arrival, packet, this.#explainsChange(packet, arrival));
       return true;
     }
     return false;
   }
 
   #lose(packet: SentPacket, place: Place, evidence: string): void {
-    this.#remember(packet, 'lost');
+    const isExposed = this.#isExposed(packet, place.timeNs);
+    this.#remember(packet, 'lost', isExposed);
     this.outcomes.counters.packetsLost++;
     const message = `${nameOf(packet)} has not come, and ${evidence}`;
-    this.#harm('lost', message, place, packet, this.#isExposed(packet, place.timeNs));
+    this.#harm('lost', message, place, packet, isExposed);
   }
 
-  #remember(packet: SentPacket, fate: Fate): void {
+  #remember(packet: SentPacket, fate: Fate, isExposed: boolean): void {
+    this.outcomes.watch(isExposed);
     const { past } = this.#channel(packet.channel);
     if (past.push({ packet, fate }) > REMEMBERED) past.shift();
   }

@@ -16,6 +16,7 @@ import { whyNotAligned } from '../results/alignment.js';
 import { whyPortWaits } from '../results/port-diagnosis.js';
 import { counted } from '../text/format.js';
 import { BusWatcher } from './bus-watcher.js';
+import { DrivenPackets } from './driven-packets.js';
 import type { End, EndSetup, Taker } from './ends.js';
 import { busFlagsOf, bytesOf, reachCycles } from './halves.js';
 import type { Report } from './messages.js';
@@ -40,6 +41,7 @@ export class SinkEnd implements Taker {
   readonly #clock: Timeline;
   readonly #outside: Outside;
   readonly #code: LineCode;
+  readonly #driven: DrivenPackets | undefined;
   /** Of the block under way. */
   #symbols: number[] = new Array(SENDER_DELAY_CLOCKS).fill(Status.Framing);
   #stage: 'reset' | 'idle' | 'running' = 'reset';
@@ -65,6 +67,7 @@ export class SinkEnd implements Taker {
     this.#clock = new Timeline(this.bus.wordNs);
     this.#outside = pair.cutOpen();
     this.#code = new LineCode(setup.dip4, config.sink.invertMask);
+    if (setup.config.faults.length > 0 || config.phy) this.#driven = new DrivenPackets();
   }
 
   get cycles(): number {
@@ -114,9 +117,9 @@ export class SinkEnd implements Taker {
   }
 
   /** What is in the FIFO and the queues has crossed the bus, and still counts. */
-  finish(): void {
+  finish(mustBeWhole: boolean): void {
     const { pair, config, watcher } = this.bus;
-    watcher.finish();
+    watcher.finish(!mustBeWhole);
     this.#hasEnded = true;
     pair.stopFaults();
     const idles = new Uint32Array(REPORTED_BLOCK_CYCLES);
@@ -165,6 +168,7 @@ export class SinkEnd implements Taker {
   #play(words: Uint32Array): void {
     const { pair } = this.bus;
     this.#code.fromPins(words);
+    this.#driven?.take(words);
     this.#code.invert(words);
     this.#outside.setWords(words);
     pair.advanceTo(pair.now + words.length);
@@ -227,10 +231,12 @@ export class SinkEnd implements Taker {
     // The idle words after the end cut off the burst under way, which is not the design's doing.
     if (this.#hasEnded && flags.length > 0 && receivedAt >= this.cycles) return;
     const timeNs = this.#clock.timeOf(leftAt);
+    const data = bytesOf(packet);
     this.setup.onArrival({
       module: this.module,
       channel,
-      data: bytesOf(packet),
+      data,
+      isChangedOnBus: this.#driven?.claim(channel, data) === false,
       flags,
       cycle: leftAt,
       timeNs,

@@ -9,12 +9,13 @@ import type { DecodeEvent } from '../decode/events.js';
 import { findingOf, isOnStatusBus } from '../decode/findings.js';
 import { ruleLimits } from '../decode/limits.js';
 import { LineCode } from '../decode/rule-checker.js';
+import { STOPPED_CLOCK_CYCLES } from '../decode/silence.js';
 import type { LinkConfig } from '../kernel/config.js';
 import type { Outside } from '../kernel/outside.js';
 import { Pair } from '../kernel/pair.js';
 import type { Counters, PacketView } from '../kernel/readings.js';
 import { sum } from '../scenario/resolve/ratios.js';
-import { counted, formatList } from '../text/format.js';
+import { counted, formatList, formatNs } from '../text/format.js';
 import { BusWatcher } from './bus-watcher.js';
 import type { End, EndSetup, Sender } from './ends.js';
 import { bytesOf, reachCycles, stateOf } from './halves.js';
@@ -44,7 +45,7 @@ export class SourceEnd implements Sender {
   #upAt = 0;
   #countedAt = 0;
   #counters: Counters | undefined;
-  readonly #heard = { symbols: 0, unknown: 0, framing: 0, hasFramed: false };
+  readonly #heard = { symbols: 0, unknown: 0, framing: 0, hasFramed: false, lastAt: 0 };
   /** What the pair had sent when the simulation ended. */
   #last: ReturnType<Sender['totals']> | undefined;
 
@@ -109,6 +110,7 @@ export class SourceEnd implements Sender {
       // Until its reset a design may drive anything.
       if (isUnknown && this.upAtNs !== undefined) watcher.addUnknown('unknownStatus', cycle, SYMBOL_BITS);
       heard.symbols++;
+      heard.lastAt = cycle;
       heard.unknown += Number(isUnknown);
       heard.framing += Number(!isUnknown && symbol === Status.Framing);
       heard.hasFramed ||= heard.framing > 0;
@@ -139,7 +141,7 @@ export class SourceEnd implements Sender {
 
   finish(): void {
     const { pair, watcher } = this.bus;
-    watcher.finish();
+    watcher.finish(true);
     this.#last = this.totals();
     // A design can be quicker with a packet than the Sink on the pins.
     pair.traceWords(false);
@@ -148,9 +150,11 @@ export class SourceEnd implements Sender {
 
   diagnose(): string {
     const { pair, config } = this.bus;
-    const { symbols, unknown, framing } = this.#heard;
+    const { symbols, unknown, framing, lastAt } = this.#heard;
     const { calendar, calendarM, numDip2Matches } = config.source;
     if (symbols === 0) return 'TSClk has no rising edge';
+    if (this.cycles - lastAt > STOPPED_CLOCK_CYCLES)
+      return `TSClk has had no rising edge since ${formatNs(this.#timeOf(lastAt))}`;
     if (unknown === symbols) return 'TStat is X or Z at every edge of TSClk';
     if (unknown + framing === symbols)
       return 'TStat stays at 11, so the receiver has not locked to the training';

@@ -55,7 +55,8 @@ function uncheckedRules({ limits, hasStatus, cycles, readings }: Observation): A
   else {
     if (cycles <= limits.trainingInterval)
       add(['trainingInterval'], 'the bus was seen for less than one interval');
-    if (readings.sequencesJudged === 0) add(['trainingRepeats'], 'no sequence was surely a periodic one');
+    if (readings.sequencesJudged === 0)
+      add(['trainingRepeats'], 'each training sequence may have been one of start-up or recovery');
   }
   if (!hasStatus) return unchecked;
   if (readings.framesJudged === 0) add(['frameLength'], 'no whole status frame was seen');

@@ -7,7 +7,8 @@ import type { LinkEvent, PacketView, Violation } from '../kernel/readings.js';
 import { assuranceOf } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, PacketEvent } from './events.js';
 import { isOnStatusBus, messageOf, ruleEvent, wordText } from './findings.js';
-import { LineCode, type Rotation, RuleChecker, type RuleLimits } from './rule-checker.js';
+import { LineCode, type Rotation, RuleChecker, type RuleLimits, type RuleReadings } from './rule-checker.js';
+import { LeadingData, StatusSilence } from './silence.js';
 import { StatusCheck } from './status-check.js';
 
 export interface CheckOptions {
@@ -35,6 +36,8 @@ export class BusCheck {
   readonly #code: LineCode;
   readonly #rules: RuleChecker;
   readonly #status: StatusCheck;
+  readonly #leading: LeadingData | undefined;
+  readonly #silence: StatusSilence | undefined;
   /** Each with the cycle at which it became known. They wait here for the words after them. */
   #found: [number, DecodeEvent][] = [];
   /** The latest block, and the words before it that a waiting finding may want. */
@@ -48,6 +51,8 @@ export class BusCheck {
     this.#code = new LineCode(dip4, limits?.core.invertMask ?? 0);
     this.#rules = new RuleChecker(limits, (report) => this.#add(ruleEvent(report, limits)));
     this.#status = new StatusCheck(statuses, limits && limits.core.calendar.length * limits.core.calendarM);
+    if (!options.isFromReset) this.#leading = new LeadingData(limits);
+    if (options.hasStatus) this.#silence = new StatusSilence(limits);
   }
 
   /** Returns events in the order in which a Sink would know of them. The last few may come with the next block. */
@@ -62,18 +67,26 @@ export class BusCheck {
       this.#play(words.subarray(done, finding.cycle - firstCycle), before);
       [done, symbols] = [finding.cycle - firstCycle, symbols.slice(before.length)];
       this.#cut(false);
+      this.#leading?.cut();
     }
     this.#play(words.subarray(done), symbols);
     for (const event of this.#status.take(status)) this.#add(event);
     this.#remember(pins);
+    const statuses = this.#status.statuses ?? this.#status.expected;
+    for (const event of this.#silence?.take(status, this.#counts.cycles, this.readings(), statuses) ?? [])
+      this.#add(event);
     return this.#release(this.#counts.cycles - WORDS_AFTER);
   }
 
   /** With `isOpenEnded`, a packet that the end cuts off is no finding. */
   finish(isOpenEnded: boolean): DecodeEvent[] {
     this.#cut(isOpenEnded);
-    for (const event of this.#status.finish()) this.#add(event);
+    for (const event of [...this.#status.finish(), ...(this.#leading?.finish() ?? [])]) this.#add(event);
     return this.#release(Infinity);
+  }
+
+  readings(): RuleReadings {
+    return this.#rules.readings();
   }
 
   summary(): DecodeSummary {
@@ -89,6 +102,7 @@ export class BusCheck {
   }
 
   #play(words: Uint32Array, status: TraceBlock['status']): void {
+    for (const event of this.#leading?.take(words) ?? []) this.#add(event);
     this.#decoder.take(words);
     this.#rules.take(words, status);
   }

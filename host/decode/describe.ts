@@ -1,5 +1,6 @@
 // Decoded events, for people.
 import type { Trace } from '../formats/trace/index.js';
+import type { Warning } from '../results/warnings.js';
 import { counted, formatNs } from '../text/format.js';
 import { hanging, wrapped } from '../text/terminal.js';
 import { assuranceRows, coverageTable } from './assurance.js';
@@ -11,7 +12,14 @@ const SHOWN_BYTES = 16;
 const TEXT_COLUMN = 23;
 const TIME_DIGITS = 7;
 
-export const NO_PACKET = 'the trace holds no packet, so little was checked';
+/** What qualifies a pass. */
+export function warningsOf({ packets, statusesInFrame, coverage }: DecodeSummary): Warning[] {
+  if (packets === 0)
+    return [{ kind: 'noTraffic', message: 'the trace holds no packet, so little was checked' }];
+  const hasStatus = coverage.statusFrameLost !== null;
+  if (!hasStatus || statusesInFrame !== null) return [];
+  return [{ kind: 'unused', message: 'no frame was found on the status bus, so it was not checked' }];
+}
 
 function describePacket({ channel, data, flags, sop, message }: PacketEvent): string {
   const shown = data.slice(0, 2 * SHOWN_BYTES) + (data.length > 2 * SHOWN_BYTES ? '...' : '');
@@ -50,7 +58,8 @@ export function describeSummary(
 ): string {
   const { cycles, packets, bytes, findings, statusesInFrame } = summary;
   const status = statusesInFrame === null ? '' : `; status frames of ${statusesInFrame}`;
-  const pass = `PASS  nothing is wrong${packets === 0 ? `, but ${NO_PACKET}` : ''}`;
+  const caveats = warningsOf(summary).map(({ message }) => `, but ${message}`);
+  const pass = `PASS  nothing is wrong${caveats.join('')}`;
   const hint = summary.fitsOppositeRotation ? `: ${oppositeRotation(options.dip4)}` : '';
   // What was not reached qualifies only a pass.
   const assurance =

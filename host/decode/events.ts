@@ -33,13 +33,13 @@ export interface PacketEvent extends Evidence {
 export interface ViolationEvent extends Evidence {
   type: 'violation';
   cycle: number;
-  kind: Violation;
+  kind: Violation | 'noControl';
 }
 
 export interface StatusEvent extends Evidence {
   type: 'status';
   cycle: number;
-  kind: 'dip2Error' | 'frameError';
+  kind: 'dip2Error' | 'frameError' | 'noFrame' | 'noStatus';
 }
 
 /** A flaw of the signals themselves: X or Z bits, or missing samples. */

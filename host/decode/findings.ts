@@ -13,6 +13,9 @@ const MEANINGS: Record<Exclude<DecodeEvent, PacketEvent | RuleEvent>['kind'] | P
   dip4Idle: 'an idle or training word has the wrong DIP-4',
   reservedWord: 'a control word has SOP without the payload bit',
   nonZeroAddress: 'an idle word has an address',
+  noControl: 'the bus has had no control word for longer than a burst lasts',
+  noFrame: 'the status bus has shown no frame for the time of many, although data has been sent',
+  noStatus: 'the status bus gives no symbols: its clock has stopped, or its lines are not driven',
   dip2Error: 'a status frame has the wrong DIP-2',
   frameError: 'DIP-2 is not followed by a framing word',
   unknownData: 'the data bus has X or Z bits',
@@ -71,7 +74,7 @@ function settingRule(
     case Breach.LongBurst:
       return [
         'burstLength',
-        `a burst on channel ${channel} is longer than source.burstLen, which is ${counted(burstLen, 'credit')} or ${counted(burstLen * CREDIT_BYTES, 'byte')}`,
+        `a burst ${channel === undefined ? 'at the start' : `on channel ${channel}`} is longer than source.burstLen, which is ${counted(burstLen, 'credit')} or ${counted(burstLen * CREDIT_BYTES, 'byte')}`,
       ];
     case Breach.UnlistedChannel:
       return ['channel', `a burst is sent on channel ${channel}, which is not in the calendar`];

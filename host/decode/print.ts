@@ -5,7 +5,7 @@ import { TimeOrderedWriter } from '../formats/capture/time-order.js';
 import { isStandardOutput, OutputFile } from '../formats/output-file.js';
 import { readTrace, type Trace, type TraceOptions } from '../formats/trace/index.js';
 import { type DecodeOptions, decode } from './decode.js';
-import { describeEvent, describeSummary, NO_PACKET } from './describe.js';
+import { describeEvent, describeSummary, warningsOf } from './describe.js';
 import type { DecodeEvent, DecodeSummary, PacketEvent } from './events.js';
 import { FindingLog, findingOf, oppositeRotation } from './findings.js';
 
@@ -34,8 +34,9 @@ function timeOf(
   return { seconds: Math.floor(nanoseconds / 1e9), nanoseconds: nanoseconds % 1e9 };
 }
 
-function resultOf({ findings: findingCount, ...summary }: DecodeSummary, log: FindingLog): object {
-  const warnings = summary.packets === 0 ? [{ kind: 'noTraffic', message: NO_PACKET }] : [];
+function resultOf(whole: DecodeSummary, log: FindingLog): object {
+  const { findings: findingCount, ...summary } = whole;
+  const warnings = warningsOf(whole);
   const verdict = findingCount === 0 ? 'pass' : 'fail';
   return { version: 1, verdict, warnings, findings: log.sorted(), findingCount, ...summary };
 }

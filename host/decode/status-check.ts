@@ -6,10 +6,12 @@ import type { StatusEvent } from './events.js';
 
 /** The frame length is the commonest among this many. */
 const FRAMES_TO_MEASURE = 5;
+/** The longest calendar, repeated as often as it can be. */
+export const MAX_STATUSES = 512 * 256;
 /** Twice the longest frame, for each of those. */
-const MAX_HELD_SYMBOLS = 2 * FRAMES_TO_MEASURE * 512 * 256;
+const MAX_HELD_SYMBOLS = 2 * FRAMES_TO_MEASURE * MAX_STATUSES;
 /** DIP-2 and the framing word. */
-const FRAME_OVERHEAD = 2;
+export const FRAME_OVERHEAD = 2;
 
 /** Checks the status bus of a trace. Unless told the frame's length, it holds symbols back until it has measured it. */
 export class StatusCheck {
@@ -26,7 +28,7 @@ export class StatusCheck {
   /** `expected` is used if there are too few frames to measure. */
   constructor(
     statuses?: number,
-    private readonly expected?: number,
+    readonly expected?: number,
   ) {
     this.statuses = statuses;
   }

@@ -9,7 +9,7 @@ import { counted, formatCount, formatNs, formatNumber } from '../text/format.js'
 import { type Row, wrapped } from '../text/terminal.js';
 import { expectationCases, formatSuite, type TestCase } from './junit.js';
 import { describePorts } from './ports.js';
-import { deliveryRows, expectationRows } from './summary.js';
+import { blindRow, deliveryRows, expectationRows } from './summary.js';
 
 function describeFinding({ kind, message, module, cycle, timeNs }: CosimFinding): string {
   return `${kind}: ${message} [${describeTime(timeNs)}${module ? `, cycle ${cycle} of ${module}` : ''}]`;
@@ -66,6 +66,7 @@ export function formatCosim(result: CosimResult): string {
       'Under way',
       totals.packetsUnderWay > 0 ? `${counted(totals.packetsUnderWay, 'packet')} at the end` : '',
     ],
+    blindRow(result.blindShare),
     ['Ports', describePorts(result, 'source')],
     ['Ports', describePorts(result, 'sink')],
     ...expectationRows(result),

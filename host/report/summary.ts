@@ -90,6 +90,15 @@ function budgetText(budget: CycleBudget): string {
   return uses.flatMap(({ label, percent }) => (percent === '0.0' ? [] : [`${percent}% ${label}`])).join('; ');
 }
 
+export function blindRow(blindShare: number | null): Row {
+  return [
+    'Blind share',
+    blindShare === null
+      ? ''
+      : `${formatPercent(blindShare)} of the packets were too close to a fault to be tested`,
+  ];
+}
+
 function errorRows({ errors, blindShare }: RunResult): Row[] {
   const injected = nonZero([
     [errors.faultsInjected, 'fault'],
@@ -115,12 +124,7 @@ function errorRows({ errors, blindShare }: RunResult): Row[] {
   const recovery = `recovery takes ${formatNs(meanRecoveryNs ?? 0)} on average, ${formatNs(longestRecoveryNs ?? 0)} at most`;
   return [
     ['Injected', injected],
-    [
-      'Blind share',
-      blindShare === null
-        ? ''
-        : `${formatPercent(blindShare)} of the packets were too close to a fault to be tested`,
-    ],
+    blindRow(blindShare),
     ['Errors', seen || 'none'],
     [
       'Undetected',

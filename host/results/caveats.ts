@@ -36,7 +36,7 @@ const noTraffic: Check = ({ totals, interrupted }, { failures }) =>
   failures.length === 0 &&
   'no packet was sent, so nothing was tested';
 
-const blind: Check = ({ blindShare }) =>
+export const blind = ({ blindShare }: Pick<Figures, 'blindShare'>): string | false =>
   blindShare !== null &&
   blindShare > NOTABLE_SHARE &&
   `the blind share is ${formatPercent(blindShare)}: those packets were so close to a fault that it would explain any harm to them, so they were not tested`;

@@ -19,7 +19,7 @@ const IS_CAVEAT = {
   noControlRun: true,
   shortEpoch: true,
   uncompared: true,
-  endedEarly: true,
+  shortRun: true,
   excused: true,
   unused: true,
 } as const;

@@ -88,7 +88,7 @@ describe.skipIf(lacks('iverilog'))('under Icarus', () => {
         'faults.events=[{kind: dip2, every: 9us}]',
       );
       expect(result).toMatchObject({ status: 0, findings: [] });
-      expect(kindsOf(result.warnings)).toEqual(['excused']);
+      expect(kindsOf(result.warnings)).toEqual(['excused', 'blind']);
       expect(result.totals.packetsFlagged).toBeGreaterThan(0);
     });
 
@@ -129,7 +129,7 @@ describe.skipIf(lacks('iverilog'))('under Icarus', () => {
       const delay = { '1ps/1fs': 10_000_000, '1us/1ns': 10 }[timescale] ?? 10_000;
       const command = compile(wires({ more: `initial #${delay} $finish;` }), { timescale });
       const result = cosim([], command);
-      expect(result).toMatchObject({ status: 0, warnings: [{ kind: 'endedEarly' }] });
+      expect(result).toMatchObject({ status: 0, warnings: [{ kind: 'shortRun' }] });
       expect(result.totals.cycles).toBeCloseTo(7000, -1);
       expect(result.totals.packetsUnderWay).toBeGreaterThan(0);
       if (timescale === '')
@@ -238,7 +238,7 @@ describe.skipIf(lacks('verilator'))('under Verilator', () => {
       simulator: 'verilator',
     });
     const result = cosim(['--drain', '50%'], command);
-    expect(result).toMatchObject({ status: 0, warnings: [{ kind: 'endedEarly' }] });
+    expect(result).toMatchObject({ status: 0, warnings: [{ kind: 'shortRun' }] });
     // A word lasts 1429 ps, and the first edge comes after one and a half.
     expect(result.buses.map(({ cycles }) => cycles)).toEqual([69_978, 69_978]);
   });

@@ -90,13 +90,19 @@ describe.each(['iverilog', 'verilator'])('the example design under %s', (simulat
     ['a Source reset', faults('{kind: sourceReset, at: 20us}')],
   ])('survives %s, and the verdict says that they did harm', (_, flags) => {
     const result = run('both', ['--packets', '1000', '--drain', '70%', ...flags]);
-    expect(result).toMatchObject({ status: 0, findings: [], warnings: [{ kind: 'excused' }] });
+    expect(result).toMatchObject({ status: 0, findings: [] });
+    expect(kindsOf(result.warnings).filter((kind) => kind !== 'blind')).toEqual(['excused']);
     expect(result.totals.packetsDelivered).toBeGreaterThan(1800);
   });
 
-  test('a fault hides no bug', () => {
+  test.each(['1', '2', '3', '4'])('is not blamed for the fragments of dense faults, with seed %s', (seed) => {
+    const flags = ['--seed', seed, '--duration', '100us', '--drain', '50%', '--ber', '1e-4'];
+    expect(run('both', [...flags, ...faults('{kind: abort, every: 20us}')]).findings).toEqual([]);
+  });
+
+  test('a fault hides no bug, even if every packet is near one', () => {
     for (const bug of ['keepsPad', 'swappedBytes'])
-      expect(kindsOf(run('both', ['--ber', '1e-5'], `+bug=${bug}`).findings)).toContain('corrupt');
+      expect(kindsOf(run('both', ['--ber', '3e-4'], `+bug=${bug}`).findings)).toContain('corrupt');
   });
 
   test('paced traffic is offered at its rate', () => {
