@@ -44,6 +44,18 @@ test.each(Object.entries(LOADS))('both laws hold on a busy link with %s', (_, sc
     expect(compareSteppings(linkCase, { steps, observe: [] }).differences).toEqual([]);
 });
 
+// Some slips show only when a burst ends in the very cycle that its window does.
+test.each(Object.entries(LOADS))('a thousand ends of windows change nothing with %s', (_, scenario) => {
+  const CYCLES = 1_000_000;
+  const digests = [Infinity, 293, 701].map((step) => {
+    const pair = new Pair(configOf(scenario));
+    pair.startTraffic({ cycles: Infinity, packets: Infinity });
+    while (pair.now < CYCLES) pair.advanceTo(Math.min(CYCLES, pair.now + step));
+    return pair.digest;
+  });
+  expect(new Set(digests).size).toBe(1);
+});
+
 // A line fault ends the window before it, so only damage in the Source's FIFO can reach a burst that is cut through.
 test.each([
   ['two bits that cancel in DIP-4', 0x11, false, { packetsCorrupt: 149, packetsFlagged: 0 }],
