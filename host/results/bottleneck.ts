@@ -54,17 +54,19 @@ export function queueUse(
 
 /** Why the Source lacks credit, when no drain was busy throughout. Null if it is the drain all the same. */
 function creditLimit(
-  { counters, sums, channels, budget }: Tally,
+  { counters, sums, budget }: Tally,
   config: LinkConfig,
   percent: string,
 ): Bottleneck | null {
   const idle = `the bus is idle for lack of credit in ${percent} of cycles`;
   const { highWatermark, drain } = config.queues;
-  const isQueued = channels.some((channel) => channel.counters.queuePeak >= highWatermark);
-  if (isQueued && config.faults.some(({ fault }) => fault.kind === 'stall'))
-    return { kind: 'faults', sentence: `Stalled channels limit the link: ${idle}.` };
-  if (sums.impairedCycles > budget.idleNoCredit / 2)
-    return { kind: 'faults', sentence: `Lasting faults limit the link: ${idle}.` };
+  if (sums.impairedCycles > budget.idleNoCredit / 2) {
+    const isStalled = config.faults.every(({ fault }) => fault.kind === 'stall');
+    return {
+      kind: 'faults',
+      sentence: `${isStalled ? 'Stalled channels' : 'Lasting faults'} limit the link: ${idle}.`,
+    };
+  }
   if (counters.almostFulls)
     return {
       kind: 'sinkFifo',

@@ -1,5 +1,6 @@
 // Why a link fails, in terms of the settings to change.
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
+import { Status } from '../../assembly/abi/reports.js';
 import type { CoreConfig, LinkConfig } from '../kernel/config.js';
 import { frameSymbols } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
@@ -49,6 +50,9 @@ function stuckReason(config: LinkConfig, pair: Pair): string {
   );
   if (levels.sendQueues > 0 && unlisted.length > 0) {
     return `the Source's calendar lacks channel ${unlisted[0]}${unlisted.length > 1 ? ` and ${unlisted.length - 1} more` : ''}, so no credit ever comes for its packets`;
+  }
+  if (pair.ports.flowControl(0).sourceStatus === Status.Framing) {
+    return 'noise has locked the Source to the wrong place in the status frame, where DIP-2 matches too, so it takes a framing symbol for a status and gets no credit. A higher source.numDip2Matches makes that rarer';
   }
   if (levels.sourceFifo > 0) {
     return `an unfinished burst of ${counted(levels.sourceFifo, 'credit')} is stuck in the Source, which gets no credit for the rest; raise source.maxBurst2 (${scheduler.maxBurst2}) to source.burstLen (${source.burstLen}), or use burst mode 0`;

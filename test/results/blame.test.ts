@@ -285,6 +285,21 @@ describe('the reason is true', () => {
     expect((await run({ duration: '300us', ...scenario })).failures[0].message).toMatch(cause);
   });
 
+  // With one starving channel the frame is 11 00 11, and 11 11 00 has a right DIP-2 as well.
+  test('a Source that noise has locked to the wrong symbol is said to be so', async () => {
+    const link = {
+      seed: 517352,
+      duration: '103us',
+      channels: 1,
+      load: '80%',
+      source: { statusMode: 'transparent' },
+    };
+    const noise = (at, duration) => ({ kind: 'errorBurst', bus: 'status', at, duration });
+    const late = { kind: 'bitError', at: '139us' };
+    const { failures } = await withEvents(link, noise('14us', '20 cycles'), late, noise('35us', '222us'));
+    expect(failures).toMatchObject([{ kind: 'noProgress', message: /wrong place in the status frame/ }]);
+  });
+
   test('thresholds that deadlock are warned of, and no clock is blamed', async () => {
     const stuck = await run({ duration: '100us', source: { afThresAssert: 500 } });
     expect(stuck.warnings).toMatchObject([{ kind: 'setting', message: /can deadlock.*494/ }]);
