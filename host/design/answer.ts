@@ -1,8 +1,9 @@
 // A proposal that has stood its trials, as settings with their margins.
 import { CREDIT_BYTES, FIFO_LOCATIONS } from '../../assembly/abi/limits.js';
+import { parseScenario } from '../scenario/parse.js';
 import { counted, formatCount, formatIndices, formatNumber } from '../text/format.js';
 import { type Card, paceOf, peakRate } from './card.js';
-import { fullestSendQueue, type Outcome, sinkEvidence } from './evidence.js';
+import { fullestSendQueue, type Outcome, sinkEvidence, worstLatencyNs } from './evidence.js';
 import {
   creditsUsed,
   fixesCalendar,
@@ -29,15 +30,18 @@ function linkRows({ scenario }: Card, { config, flows }: Proposal): Row[] {
   const credit = (granted: number): string =>
     `${counted(granted - used, 'credit')} more than a port uses between statuses`;
   const wait = Math.max(...ported.map(({ channel }) => visitsOf(config, channel).longest));
-  const share = Math.min(...ported.map((flow) => serviceOf(flow, flows, config).rate / peakRate(flow)));
+  const share = Math.min(
+    ...ported.map((flow) => serviceOf(flow, flows, config, scheduler.maxBurst1).rate / peakRate(flow)),
+  );
   const busy = (depth: number): string =>
-    `${counted(depth - leastSourceDepth(config), 'location')} more than keep the bus busy`;
-  const calm = (empty: number): string => {
-    const spare = FIFO_LOCATIONS - usualSinkLevel(config) - empty;
-    return spare < 0
-      ? 'ordinary traffic may reach it'
-      : `${counted(spare, 'location')} beyond what ordinary traffic fills`;
-  };
+    `the FIFO then holds ${counted(depth, 'location')}, and needs ${leastSourceDepth(config)} to keep the bus busy`;
+  const calm = (empty: number): string =>
+    `the FIFO then holds ${counted(FIFO_LOCATIONS - empty, 'location')}, and ordinary traffic fills up to ${usualSinkLevel(config)}`;
+  const register = (value: number): string => `write ${value - 1} to the registers, which count from 0`;
+  // Design never chooses these two. A parsed scenario cannot tell their defaults from the same values typed.
+  const defaults = parseScenario();
+  const isOwnBurst = source.burstLen !== defaults.source.burstLen;
+  const isOwnRepeat = sink.calendarM !== defaults.link.calendarM;
   const [sourceFixed, sinkFixed] = [fixesThresholds(scenario.source), fixesThresholds(scenario.sink)];
   return [
     [
@@ -54,7 +58,7 @@ function linkRows({ scenario }: Card, { config, flows }: Proposal): Row[] {
       scenario.source.maxBurst2 !== undefined,
       credit(scheduler.maxBurst2),
     ],
-    ['SrcBurstLen', 'source.burstLen', source.burstLen, true, ''],
+    ['SrcBurstLen', 'source.burstLen', source.burstLen, isOwnBurst, 'design does not vary this'],
     [
       'SrcAFThresAssert',
       'source.afThresAssert',
@@ -83,21 +87,15 @@ function linkRows({ scenario }: Card, { config, flows }: Proposal): Row[] {
       'link.calendarLen',
       sink.calendar.length,
       fixesCalendar(scenario),
-      `the registers hold ${sink.calendar.length - 1}`,
+      register(sink.calendar.length),
     ],
-    [
-      'SrcCalendar_M, SnkCalendar_M',
-      'link.calendarM',
-      sink.calendarM,
-      true,
-      `the registers hold ${sink.calendarM - 1}`,
-    ],
+    ['SrcCalendar_M, SnkCalendar_M', 'link.calendarM', sink.calendarM, isOwnRepeat, register(sink.calendarM)],
     [
       'Scheduler weights',
       'source.weights',
       [...scheduler.weights],
       fixesWeights(scenario),
-      `full bursts get at least ${formatNumber(share)} times the line rate`,
+      `a starving port gets at least ${formatNumber(share)} times its line rate`,
     ],
     [
       'Status update period',
@@ -165,10 +163,6 @@ export function answerOf(
   proposal: Proposal,
   outcomes: readonly Outcome[],
 ): Pick<DesignResult, 'settings' | 'lmax' | 'worstLatencyNs'> {
-  const ported = proposal.flows.filter(paceOf);
-  const latencies = outcomes
-    .filter(({ isSteady }) => isSteady)
-    .flatMap(({ tally }) => ported.map(({ channel }) => tally.channels[channel]?.counters.latencyMax ?? 0));
   return {
     settings: [
       ...settingsOf([...linkRows(card, proposal), ...sendQueueRows(card, proposal, outcomes)], null),
@@ -181,6 +175,6 @@ export function answerOf(
       channels: formatIndices(queue.channels),
       measuredBytes: Math.max(0, sinkEvidence(queue, outcomes).peak - queue.grantedUpTo),
     })),
-    worstLatencyNs: (Math.max(...latencies) * 1e9) / card.rate,
+    worstLatencyNs: worstLatencyNs(proposal, outcomes),
   };
 }

@@ -7,13 +7,21 @@ import { createJob } from '../jobs/job.js';
 import { type Call, type CallOptions, call, type OptionNames } from '../run/call.js';
 import { parseScenario } from '../scenario/parse.js';
 import { resolvePair, scenarioWarnings } from '../scenario/resolve/resolve.js';
+import type { Scenario } from '../scenario/schema/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
 import { answerOf } from './answer.js';
 import { type Card, readCard } from './card.js';
-import { checkLimits, fullestSendQueue, learn, type Outcome, withMoreEffort } from './evidence.js';
+import {
+  fullestSendQueue,
+  learn,
+  missedLimit,
+  type Outcome,
+  withMoreEffort,
+  worstLatencyNs,
+} from './evidence.js';
 import { calendarText, scenarioText } from './files.js';
 import { checkLoads, loadsOf } from './loads.js';
-import { fixesSendQueue, NO_LESSONS, type Proposal, propose, scenarioOf } from './proposal.js';
+import { fixesSendQueue, type Lessons, NO_LESSONS, type Proposal, propose, scenarioOf } from './proposal.js';
 import type { DesignProgress, DesignResult } from './result.js';
 import { Blocked } from './sums.js';
 import { type Trial, trialCycles, trialsFor } from './trials.js';
@@ -38,25 +46,43 @@ const PROOF_LENGTH = 4;
 const GROWTH = 1.3;
 const LONGEST_PROOF = 16;
 
+interface Proven {
+  proposal: Proposal;
+  outcomes: Outcome[];
+}
+
 class Designer {
   trialsDone = 0;
   private lessons = NO_LESSONS;
   /** Of the next round, as a multiple of the first. */
   private length = 1;
   private lastSendPeak = Infinity;
+  /** Why it began to economise. Whatever goes wrong after that is no fault of the scenario's. */
+  private refusal: Blocked | undefined;
+  private leastLatencyNs = Infinity;
 
   constructor(
     private readonly card: Card,
+    private readonly limits: Scenario['expect'],
     private readonly spareShare: number,
     private readonly executor: Executor,
     private readonly options: DesignOptions,
   ) {}
 
   /** Gives nothing if it is interrupted. */
-  async search(): Promise<{ proposal: Proposal; outcomes: Outcome[] } | undefined> {
+  async search(): Promise<Proven | undefined> {
+    try {
+      return await this.tryRounds();
+    } catch (error) {
+      throw error instanceof Blocked ? (this.refusal ?? error) : error;
+    }
+  }
+
+  private async tryRounds(): Promise<Proven | undefined> {
     const { card, spareShare } = this;
-    for (let round = 1; round <= MOST_ROUNDS; round++) {
+    for (let round = 1; round <= MOST_ROUNDS + this.lessons.economy; round++) {
       const proposal = propose(card, spareShare, this.lessons);
+      this.refusal ??= proposal.refusal;
       const cycles = this.length * trialCycles(proposal, spareShare);
       const outcomes = await this.run(trialsFor(proposal, cycles, (card.scenario.seed + round) >>> 0), round);
       if (this.options.signal?.aborted) return undefined;
@@ -74,16 +100,48 @@ class Designer {
     const fullest = fullestSendQueue(outcomes);
     const isGrowing = fullest !== undefined && length > 1 && fullest.queuePeak > GROWTH * this.lastSendPeak;
     this.lastSendPeak = fullest?.queuePeak ?? Infinity;
-    if (isGrowing && length >= LONGEST_PROOF) {
-      const problem = `the send queue of channel ${fullest.channel} grows without end`;
-      this.lessons = withMoreEffort(lessons, proposal, fullest.outcome, problem);
-    } else this.lessons = learn(lessons, proposal, outcomes, fixesSendQueue(card));
+    try {
+      this.lessons = learn(lessons, proposal, outcomes, { fixesSendQueue: fixesSendQueue(card), isGrowing });
+    } catch (error) {
+      // A watermark that is too low may do if the queue's level is reported sooner.
+      const isSooner = (proposal.nextEconomy?.pollCycles ?? Infinity) < proposal.config.queues.pollCycles;
+      if (!(isSooner && error instanceof Blocked && error.obstacle.key === 'sink.ports.highWatermark'))
+        throw error;
+      return this.economise(proposal, {});
+    }
+    if (this.isTooSlow(proposal, outcomes)) return this.economise(proposal, { isTooSlow: true });
 
     const next = propose(card, this.spareShare, this.lessons);
+    const hasSameQueues = isDeepStrictEqual(next.sinkQueues, proposal.sinkQueues);
+    if (isGrowing && hasSameQueues && length >= LONGEST_PROOF)
+      this.lessons = withMoreEffort(
+        lessons,
+        proposal,
+        fullest.outcome,
+        `the send queue of channel ${fullest.channel} grows without end`,
+      );
     if (this.lessons.effort > lessons.effort) this.length = 1;
-    else if (isGrowing) this.length *= 2;
+    else if (isGrowing) this.length = Math.min(LONGEST_PROOF, 2 * length);
     else if (length > 1) return isDeepStrictEqual(next, proposal);
-    else if (isDeepStrictEqual(next.sinkQueues, proposal.sinkQueues)) this.length = PROOF_LENGTH;
+    else if (hasSameQueues) this.length = PROOF_LENGTH;
+    return false;
+  }
+
+  /** Whether it misses a limit on latency that smaller queues might meet. Only the best attempt is reported. */
+  private isTooSlow(proposal: Proposal, outcomes: readonly Outcome[]): boolean {
+    const { maxLatency, maxP99 } = this.limits;
+    const missed = missedLimit({ maxLatency, maxP99 }, proposal, outcomes);
+    if (!missed) return false;
+    const latencyNs = worstLatencyNs(proposal, outcomes);
+    if (latencyNs < this.leastLatencyNs) [this.leastLatencyNs, this.refusal] = [latencyNs, missed];
+    if (!proposal.nextEconomy) throw missed;
+    return true;
+  }
+
+  /** Starts again with the next economy. */
+  private economise({ economy }: Proposal, lessons: Partial<Lessons>): false {
+    this.lessons = { ...this.lessons, floors: [], sendQueueBytes: 0, economy: economy + 1, ...lessons };
+    this.length = 1;
     return false;
   }
 
@@ -125,7 +183,7 @@ async function designCard(
       "the trials leave out the scenario's faults, so soak the result to test it under them",
     );
   const executor = await localExecutor(threadCount(options.workers, MOST_THREADS));
-  const designer = new Designer(card, loads.spareShare, executor, options);
+  const designer = new Designer(card, scenario.expect, loads.spareShare, executor, options);
   const resultWith = (parts: Partial<DesignResult>): DesignResult => ({
     version: 1,
     verdict: 'fail',
@@ -148,12 +206,12 @@ async function designCard(
     const found = await designer.search();
     if (!found) return resultWith({ interrupted: true });
     const { proposal, outcomes } = found;
-    const answer = answerOf(card, proposal, outcomes);
-    checkLimits(scenario.expect, outcomes.at(-1) as Outcome, answer.worstLatencyNs ?? 0);
+    const missed = missedLimit(scenario.expect, proposal, outcomes);
+    if (missed) throw missed;
     return resultWith({
       verdict: 'pass',
       scenario: scenarioOf(scenario, proposal),
-      ...answer,
+      ...answerOf(card, proposal, outcomes),
     });
   } catch (error) {
     if (error instanceof Blocked) return resultWith({ obstacle: error.obstacle });

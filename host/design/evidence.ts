@@ -11,6 +11,7 @@ import { sum } from '../scenario/resolve/ratios.js';
 import { busRate } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { formatCount, formatIndices, formatNs, formatPercent } from '../text/format.js';
+import { paceOf } from './card.js';
 import type { Lessons, Proposal } from './proposal.js';
 import { type Floors, NO_FLOORS, type SinkQueue, sendQueueOf, stepBytes } from './queues.js';
 import { Blocked, sumOf } from './sums.js';
@@ -79,22 +80,24 @@ export function fullestSendQueue(outcomes: readonly Outcome[]): Sample | undefin
 }
 
 function floorsAfter(queue: SinkQueue, floors: Floors, evidence: SinkEvidence, proposal: Proposal): Floors {
-  const { startBytes, highWatermark, fixed } = queue;
+  const { startBytes, highWatermark, fixed, isCapped } = queue;
   const { peak, trough, lead, underran, starved } = evidence;
   const next = { ...floors };
   const reserve = highWatermark - startBytes;
   const used = trough === null ? 0 : highWatermark - trough;
   const failed = underran ?? starved;
-  const mayStartLater = fixed.startBytes === undefined && !queue.storesWhole;
-  if (failed && fixed.highWatermark !== undefined && !(underran && mayStartLater)) {
-    const message = `with ${failed.outcome.name}, the sink port of channel ${failed.channel} ${underran ? 'under-runs' : 'loses line time'}. Raise the highWatermark of channels ${formatIndices(queue.channels)}, or leave it out`;
+  const mayStartLater =
+    fixed.startBytes === undefined && !queue.storesWhole && !(isCapped && floors.start >= highWatermark);
+  if (failed && isCapped && !(underran && mayStartLater)) {
+    const key = fixed.highWatermark === undefined ? 'queueBytes' : 'highWatermark';
+    const message = `with ${failed.outcome.name}, the sink port of channel ${failed.channel} ${underran ? 'under-runs' : 'loses line time'}. Raise the ${key} of channels ${formatIndices(queue.channels)}, or leave it out`;
     const needed = sumOf('High watermark, at least', 'bytes', [
       ['startBytes', startBytes],
       ['how far the level fell in that trial', used],
     ]);
-    throw new Blocked('sink.ports.highWatermark', message, needed);
+    throw new Blocked(`sink.ports.${key}`, message, needed);
   }
-  if (fixed.highWatermark === undefined && (failed || LEAST_MARGIN * used > reserve))
+  if (!isCapped && (failed || LEAST_MARGIN * used > reserve))
     next.reserve = Math.ceil(Math.max(NEW_MARGIN * used, failed ? BLIND_STEP * reserve : 0));
   if (mayStartLater && lead !== null && LEAST_MARGIN * (startBytes - lead) > startBytes)
     next.start = Math.ceil(
@@ -111,11 +114,16 @@ export function withMoreEffort(
   outcome: Outcome,
   problem: string,
 ): Lessons {
-  if (lessons.effort < MOST_EFFORT) return { effort: 2 * lessons.effort, floors: [], sendQueueBytes: 0 };
+  if (lessons.effort < MOST_EFFORT)
+    return { ...lessons, effort: 2 * lessons.effort, floors: [], sendQueueBytes: 0 };
   const { kind, sentence } = findBottleneck(outcome.tally, config);
   const key = { userClock: 'link.userClock', sinkFifo: 'sink.userClock', credit: 'source.maxBurst2' }[
     kind as string
   ];
+  const advice =
+    kind === 'ports'
+      ? 'Line time that its sink port loses is never made up. Raise the highWatermark and queueBytes of that port, or link.rate'
+      : sentence;
   const total = sum(Object.values(outcome.tally.budget));
   const uses = Object.entries(outcome.tally.budget).map(([use, cycles]): [string, number] => [
     BUDGET_LABELS[use as keyof CycleBudget],
@@ -123,7 +131,7 @@ export function withMoreEffort(
   ]);
   throw new Blocked(
     key ?? 'link.rate',
-    `with ${outcome.name}, ${problem}. ${sentence}`,
+    `with ${outcome.name}, ${problem}. ${advice}`,
     sumOf('Bus cycles in that trial', '%', uses),
   );
 }
@@ -146,14 +154,15 @@ function sendQueueAfter(
  * Between two ports of one rate, line time that the sink port loses is never made up, and piles up in the send queue.
  * Gives the entry whose high watermark is to blame for that, or -1.
  */
-function entryThatHoldsBack({ sinkQueues, sendQueueBytes }: Proposal, fullest: Sample | undefined): number {
-  if (!fullest || fullest.queuePeak < RUNAWAY * sendQueueBytes) return -1;
+function entryThatHoldsBack(
+  { sinkQueues, sendQueueBytes }: Proposal,
+  fullest: Sample | undefined,
+  isGrowing: boolean,
+): number {
+  if (!fullest || (!isGrowing && fullest.queuePeak < RUNAWAY * sendQueueBytes)) return -1;
   const far = samplesOf([fullest.outcome], 'sink').find(({ channel }) => channel === fullest.channel);
   if (!far || far.queueTrough < 0 || far.lostCycles === 0) return -1;
-  return sinkQueues.findIndex(
-    ({ channels, fixed }) =>
-      channels.includes(far.channel) && fixed.highWatermark === undefined && fixed.queueBytes === undefined,
-  );
+  return sinkQueues.findIndex(({ channels, isCapped }) => channels.includes(far.channel) && !isCapped);
 }
 
 /** The lessons are unchanged if the proposal has stood every trial with a margin. */
@@ -161,7 +170,7 @@ export function learn(
   lessons: Lessons,
   proposal: Proposal,
   outcomes: readonly Outcome[],
-  fixesSendQueue: boolean,
+  { fixesSendQueue, isGrowing }: { fixesSendQueue: boolean; isGrowing: boolean },
 ): Lessons {
   for (const { name, tally } of outcomes) {
     const failure = tally.failures.find(({ kind }) => kind !== 'underrun' && kind !== 'overrun');
@@ -175,9 +184,13 @@ export function learn(
     return withMoreEffort(lessons, proposal, behind.outcome, problem);
   }
   const fullest = fullestSendQueue(outcomes);
-  const culprit = entryThatHoldsBack(proposal, fullest);
+  const culprit = entryThatHoldsBack(proposal, fullest, isGrowing);
+  // What piled up behind a watermark that is about to rise says nothing of the send queue.
+  const isUnsettled =
+    culprit >= 0 ||
+    proposal.sinkQueues.some((queue) => !queue.isCapped && sinkEvidence(queue, outcomes).starved);
   return {
-    effort: lessons.effort,
+    ...lessons,
     floors: proposal.sinkQueues.map((queue, index) => {
       const floors = floorsAfter(
         queue,
@@ -189,30 +202,42 @@ export function learn(
         ? { ...floors, reserve: Math.max(floors.reserve, 2 * queue.highWatermark) }
         : floors;
     }),
-    sendQueueBytes:
-      culprit < 0 ? sendQueueAfter(lessons, proposal, fullest, fixesSendQueue) : lessons.sendQueueBytes,
+    sendQueueBytes: isUnsettled
+      ? lessons.sendQueueBytes
+      : sendQueueAfter(lessons, proposal, fullest, fixesSendQueue),
   };
 }
 
+/** In the trials in which every port runs at its line rate. */
+export function worstLatencyNs({ flows, rate }: Proposal, outcomes: readonly Outcome[]): number {
+  const latencies = outcomes
+    .filter(({ isSteady }) => isSteady)
+    .flatMap(({ tally }) =>
+      flows.filter(paceOf).map(({ channel }) => tally.channels[channel]?.counters.latencyMax ?? 0),
+    );
+  return (highest(latencies) * 1e9) / rate;
+}
+
 /** The user's limits must hold with the scenario's own traffic, and the one on latency at any size. */
-export function checkLimits(
+export function missedLimit(
   expect: Scenario['expect'],
-  { scenario, tally }: Outcome,
-  worstLatencyNs: number,
-): void {
+  proposal: Proposal,
+  outcomes: readonly Outcome[],
+): Blocked | undefined {
+  const { scenario, tally } = outcomes.at(-1) as Outcome;
+  const latencyNs = worstLatencyNs(proposal, outcomes);
   const rate = busRate(scenario);
-  if (
-    expect.maxLatency !== undefined &&
-    (worstLatencyNs * rate) / 1e9 > parseCycles(expect.maxLatency, rate)
-  ) {
-    const message = `expect.maxLatency is ${expect.maxLatency}, and even the smallest queues give up to ${formatNs(worstLatencyNs)} at line rate`;
-    throw new Blocked('expect.maxLatency', message);
+  if (expect.maxLatency !== undefined && (latencyNs * rate) / 1e9 > parseCycles(expect.maxLatency, rate)) {
+    const message = `expect.maxLatency is ${expect.maxLatency}, and even the smallest queues give up to ${formatNs(latencyNs)} at line rate`;
+    return new Blocked('expect.maxLatency', message);
   }
   const { expectations } = measure({ ...scenario, expect }, tally, { wallSeconds: 0, workers: 1 });
   const missed = expectations.find(({ met }) => !met);
-  if (missed)
-    throw new Blocked(
+  return (
+    missed &&
+    new Blocked(
       `expect.${missed.key}`,
       `expect.${missed.key} is ${missed.limit}, and the scenario's own traffic gives ${missed.actual}`,
-    );
+    )
+  );
 }

@@ -140,12 +140,12 @@ function withMaxBurst(card: Card, effort: number): Card {
   return withSettings(card, { source: { maxBurst1: starving, maxBurst2: hungry } });
 }
 
-function checkCredits({ flows, config }: Card): void {
+export function lackOfCredit({ flows, config }: Card): Blocked | undefined {
   const { maxBurst1 } = config.scheduler;
   for (const flow of flows) {
     const { mean } = visitsOf(config, flow.channel);
     if (mean === Infinity)
-      throw new Blocked(
+      return new Blocked(
         'link.calendar',
         `the calendar lacks channel ${flow.channel}, so it never gets credit`,
       );
@@ -153,8 +153,9 @@ function checkCredits({ flows, config }: Card): void {
     const used = sumOf('Credits needed', 'credits', [[label, creditsUsed(flow, config)]]);
     if (used.total <= maxBurst1) continue;
     const message = `a status grants at most ${counted(maxBurst1, 'credit')}, and channel ${flow.channel} needs ${used.total}. Raise source.maxBurst1 and source.maxBurst2, or give the channel more slots in the calendar`;
-    throw new Blocked('source.maxBurst1', message, used);
+    return new Blocked('source.maxBurst1', message, used);
   }
+  return undefined;
 }
 
 /** `effort` multiplies MaxBurst and the depth of the Source FIFO, for a link that did not keep up without. */
@@ -172,11 +173,9 @@ export function planFlowControl(given: Card, spareShare: number, effort: number)
   const choices = fixesCalendar(scenario)
     ? [card]
     : calendars.map((calendar) => withSettings(card, { link: { calendar } }));
-  const cost = ({ config }: Card): number =>
-    config.scheduler.maxBurst1 * CREDIT_BYTES + 2 * config.queues.pollCycles;
-  const best = choices
-    .map((choice) => withMaxBurst(choice, effort))
-    .reduce((a, b) => (cost(b) < cost(a) ? b : a));
-  checkCredits(best);
-  return best;
+  const cost = (choice: Card): number =>
+    lackOfCredit(choice)
+      ? Infinity
+      : choice.config.scheduler.maxBurst1 * CREDIT_BYTES + 2 * choice.config.queues.pollCycles;
+  return choices.map((choice) => withMaxBurst(choice, effort)).reduce((a, b) => (cost(b) < cost(a) ? b : a));
 }

@@ -1,6 +1,7 @@
 // What the flows need of the bus and of the user clocks, by arithmetic. No queue can make up for a lack of these.
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import type { CoreConfig, LinkConfig, SourceConfig } from '../kernel/config.js';
+import { MAX_PIN_RATE } from '../scenario/schema/fields.js';
 import { formatCount, formatGbps, formatIndices, formatNumber, formatPercent } from '../text/format.js';
 import { type Card, type Flow, packetsPerCycle } from './card.js';
 import type { Sum } from './result.js';
@@ -112,7 +113,11 @@ export function checkLoads(card: Card, { sums, lowestRateMbps, lowestUserClockMH
   const [bus, ...clocks] = sums as [Sum, ...Sum[]];
   const clock = clocks.find(({ total }) => total >= 100);
   if (bus.total >= 100) {
-    const message = `the ports need ${formatPercent(bus.total / 100)} of the bus at ${formatNumber(card.rate / 1e6, 6)} Mb/s a pin. Raise link.rate to ${lowestRateMbps}Mbps`;
+    const advice =
+      lowestRateMbps * 1e6 <= MAX_PIN_RATE
+        ? `Raise link.rate to ${lowestRateMbps}Mbps`
+        : `They would need ${lowestRateMbps} Mb/s, and link.rate goes up to ${MAX_PIN_RATE / 1e6}Mbps. Share the ports among more links`;
+    const message = `the ports need ${formatPercent(bus.total / 100)} of the bus at ${formatNumber(card.rate / 1e6, 6)} Mb/s a pin. ${advice}`;
     throw new Blocked('link.rate', message, bus);
   }
   if (clock) {

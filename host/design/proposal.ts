@@ -9,19 +9,11 @@ import { MAX_SEND_QUEUE_BYTES } from '../scenario/schema/limits.js';
 import type { PortEntry } from '../scenario/schema/ports.js';
 import type { Scenario, ScenarioInput } from '../scenario/schema/schema.js';
 import type { Card } from './card.js';
-import { planFlowControl, withSettings } from './flow-control.js';
-import {
-  checkSinkQueue,
-  type Floors,
-  fits,
-  NO_FLOORS,
-  type SinkQueue,
-  sendQueueOf,
-  sizeSinkQueue,
-} from './queues.js';
-import { roundUp } from './sums.js';
+import { type Economy, economiesOf, withCredits } from './economies.js';
+import { lackOfCredit, planFlowControl, withSettings } from './flow-control.js';
+import { type Floors, NO_FLOORS, objectionTo, type SinkQueue, sendQueueOf, sizeSinkQueue } from './queues.js';
+import { type Blocked, roundUp } from './sums.js';
 
-const LEAST_POLL_CYCLES = 16;
 /** Not zero, since a short run may end before its queues have first filled. */
 const LOST_LINE_TIME = '0.1%';
 /** A design rests on these, so they are written out even where they have their default values. */
@@ -33,13 +25,22 @@ export interface Lessons {
   /** By entry of `sink.ports`. */
   floors: readonly Floors[];
   sendQueueBytes: number;
+  /** How many of the economies, from the first, have proved not to be enough. */
+  economy: number;
+  /** A limit on latency was missed. */
+  isTooSlow: boolean;
 }
 
-export const NO_LESSONS: Lessons = { effort: 1, floors: [], sendQueueBytes: 0 };
+export const NO_LESSONS: Lessons = { effort: 1, floors: [], sendQueueBytes: 0, economy: 0, isTooSlow: false };
 
 export interface Proposal extends Card {
   sinkQueues: SinkQueue[];
   sendQueueBytes: number;
+  /** The place of its economy in the list, and the one after it. */
+  economy: number;
+  nextEconomy: Economy | undefined;
+  /** Why it had to lower MaxBurst. If it then fails, this is what the user should hear. */
+  refusal: Blocked | undefined;
 }
 
 /**
@@ -66,26 +67,44 @@ function entryWith(entry: PortEntry, queue: SinkQueue): PortEntry {
   return { ...entry, ...Object.fromEntries(Object.entries(found).filter(([key]) => !(key in queue.fixed))) };
 }
 
+type Sized = Omit<Proposal, 'sendQueueBytes'>;
+
+/** Takes the first economy with which the fixed settings are safe. */
+function sizeQueues(given: Card, spareShare: number, lessons: Lessons): Sized {
+  const planned = planFlowControl(given, spareShare, lessons.effort);
+  const economies = economiesOf(given, planned);
+  const first = Math.min(lessons.economy, economies.length - 1);
+  let refusal: Blocked | undefined;
+  for (let economy = first; economy < economies.length; economy++) {
+    const { pollCycles, isTight, credits } = economies[economy] as Economy;
+    const base = credits ? planFlowControl(withCredits(given, credits), spareShare, lessons.effort) : planned;
+    const card = economy > 0 ? withSettings(base, { sink: { pollCycles } }) : base;
+    const thrift = !isTight ? 'ample' : lessons.isTooSlow ? 'least' : 'fitted';
+    const lack = lackOfCredit(card);
+    if (lack) throw refusal ?? lack;
+    const sinkQueues = (given.scenario.sink.ports ?? []).map((entry, index) =>
+      sizeSinkQueue(entry, card, lessons.floors[index] ?? NO_FLOORS, thrift),
+    );
+    const objection = sinkQueues.map((queue) => objectionTo(queue, card)).find(Boolean);
+    const nextEconomy = economies[economy + 1];
+    if (!objection)
+      return { ...card, sinkQueues, economy, nextEconomy, refusal: credits ? refusal : undefined };
+    if (!credits || !refusal) refusal = objection;
+  }
+  throw refusal;
+}
+
 export function propose(given: Card, spareShare: number, lessons: Lessons): Proposal {
   const entries = given.scenario.sink.ports ?? [];
-  const sizeAll = (card: Card): SinkQueue[] =>
-    entries.map((entry, index) => sizeSinkQueue(entry, card, lessons.floors[index] ?? NO_FLOORS));
-  let card = planFlowControl(given, spareShare, lessons.effort);
-  // Queues of a fixed size may still do, if their levels are written as status more often.
-  const mayPoll = given.scenario.sink.pollCycles === undefined;
-  while (mayPoll && card.config.queues.pollCycles >= 2 * LEAST_POLL_CYCLES && !sizeAll(card).every(fits))
-    card = withSettings(card, { sink: { pollCycles: Math.floor(card.config.queues.pollCycles / 2) } });
-  const sinkQueues = sizeAll(card);
-  for (const queue of sinkQueues) checkSinkQueue(queue, card);
-
+  const card = sizeQueues(given, spareShare, lessons);
   const wanted = roundUp(Math.max(sendQueueOf(card).total, lessons.sendQueueBytes), CREDIT_BYTES);
   const sendQueueBytes = fixesSendQueue(given)
     ? given.scenario.source.sendQueueBytes
     : Math.min(wanted, MAX_SEND_QUEUE_BYTES);
-  const ports = sinkQueues.map((queue, index) => entryWith(entries[index] as PortEntry, queue));
+  const ports = card.sinkQueues.map((queue, index) => entryWith(entries[index] as PortEntry, queue));
   return {
+    ...card,
     ...withSettings(card, { source: { sendQueueBytes }, sink: ports.length > 0 ? { ports } : {} }),
-    sinkQueues,
     sendQueueBytes: parseBytes(sendQueueBytes),
   };
 }

@@ -28,8 +28,8 @@ export function visitsOf({ source }: LinkConfig, channel: number): Visits {
 }
 
 /** The cycles that one turn of the scheduler can take for this flow, in the slowest stage of the link. */
-export function turnCycles({ greatest }: Flow, config: LinkConfig): number {
-  const bytes = Math.min(greatest, burstBytes(config));
+export function turnCycles({ greatest }: Flow, config: LinkConfig, credits = Infinity): number {
+  const bytes = Math.min(greatest, burstBytes(config), credits * CREDIT_BYTES);
   return Math.max(
     ...[busCost(config), clockCost(config.source), clockCost(config.sink)].map((cost) => cost(bytes)),
   );
@@ -42,19 +42,35 @@ export interface Service {
   gapCycles: number;
 }
 
-export function serviceOf(flow: Flow, flows: readonly Flow[], config: LinkConfig): Service {
+/** `credits` is what each status grants the channel. The others may be starving, and so have MaxBurst1. */
+export function serviceOf(
+  flow: Flow,
+  flows: readonly Flow[],
+  config: LinkConfig,
+  credits = config.scheduler.maxBurst2,
+): Service {
   const { source, scheduler } = config;
   const stretch = 1 / (1 - trainingShare(source));
   const weightOf = ({ channel }: Flow): number => scheduler.weights[channel] ?? 1;
-  const turnsOf = (each: Flow): number => weightOf(each) * turnCycles(each, config) * stretch;
+  const turn = (each: Flow): number => turnCycles(each, config, scheduler.maxBurst1);
+  const turnsOf = (each: Flow): number => weightOf(each) * turn(each) * stretch;
   const round = sum(flows.map(turnsOf));
   const visits = visitsOf(config, flow.channel);
-  const chunk = Math.min(source.burstLen, scheduler.maxBurst2);
-  const granted = Math.floor(scheduler.maxBurst2 / chunk) * chunk * CREDIT_BYTES;
-  const turnBytes = Math.min(flow.greatest, chunk * CREDIT_BYTES);
+  const chunk = Math.min(source.burstLen, credits);
+  const chunks = Math.floor(credits / chunk);
+  const chunkBytes = chunk * CREDIT_BYTES;
+  // Its turns in a row end with its credit, unless the next grant comes first.
+  const isRenewed = (chunks - 1) * clockCost(source)(chunkBytes) >= visits.longest;
+  const roundBytes = Math.min(
+    weightOf(flow) * Math.min(flow.greatest, chunkBytes),
+    isRenewed ? Infinity : chunks * chunkBytes,
+  );
+  // In burst mode 1 the Source may keep a part of a burst until further grants have completed it.
+  const grants = source.burstMode === 1 ? Math.ceil(source.burstLen / chunk) : 1;
   return {
-    rate: Math.min((weightOf(flow) * turnBytes) / round, granted / visits.mean),
+    rate: Math.min(roundBytes / round, (chunks * chunkBytes) / visits.mean),
     // A grant may come just after the channel's turn. Its own burst then takes one turn's time to write, and one to read.
-    gapCycles: visits.longest + round - turnsOf(flow) + trainingCycles(source) + 2 * turnCycles(flow, config),
+    gapCycles:
+      grants * visits.longest + round - turnsOf(flow) + trainingCycles(source) + 2 * turnCycles(flow, config),
   };
 }

@@ -1,10 +1,11 @@
 // The runs that try to break a proposal.
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
+import { parseIndices } from '../scenario/quantities/units.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { MAX_QUEUE_BYTES, MAX_SEND_QUEUE_BYTES } from '../scenario/schema/limits.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { FaultEvent, Stream } from '../scenario/schema/traffic.js';
-import { type Flow, paceOf, peakRate } from './card.js';
+import { type Flow, paceOf, packetsPerCycle, peakRate } from './card.js';
 import { statusCycles } from './lmax.js';
 import { burstBytes, busCost, clockCost, worstSize } from './loads.js';
 import type { Proposal } from './proposal.js';
@@ -17,6 +18,8 @@ const MOST_CYCLES = 2 ** 24;
 /** A trial lasts this many times as long as the link needs to fill all queues, or the slowest line to send a packet. */
 const FILLS = 4;
 const PACKETS = 16;
+/** A sink port that is this much faster than its source port makes up for the line time that it loses. */
+const CATCHES_UP = 1.02;
 
 export interface Trial {
   name: string;
@@ -36,6 +39,8 @@ interface Recipe {
   stalls?: 'singly' | 'together';
   /** The traffic for the sink ports comes and goes, so that all their queues often start from empty. */
   isPulsed?: boolean;
+  /** This flow is saturated in place of its source port, as if a backlog had piled up in its send queue. */
+  backlogged?: Flow;
 }
 
 const onePast = (flow: Flow, unit: number): number => {
@@ -43,14 +48,24 @@ const onePast = (flow: Flow, unit: number): number => {
   return size > flow.greatest ? flow.least : size;
 };
 
-/** The fastest and the slowest ports, one of each kind. */
-function samplesOf(flows: readonly Flow[]): Flow[] {
+/** One port of each kind, the fastest first. */
+function kindsOf(flows: readonly Flow[]): Flow[] {
   const kindOf = (flow: Flow): string =>
     [peakRate(flow), !flow.source, !flow.sink, flow.least, flow.greatest].join();
   const kinds = [...new Map(flows.filter(paceOf).map((flow) => [kindOf(flow), flow])).values()];
-  kinds.sort((a, b) => peakRate(b) - peakRate(a));
-  return kinds.filter((_, index) => index < MOST_SAMPLES - 1 || index === kinds.length - 1);
+  return kinds.sort((a, b) => peakRate(b) - peakRate(a));
 }
+
+/**
+ * Between two ports of one rate, all line time that the sink port loses stays in the send queue. That can grow too
+ * slowly for a trial to show it. It ends only if the port loses no more time once its channel always has data.
+ */
+const canPileUp = (flow: Flow): boolean =>
+  flow.source !== undefined &&
+  flow.sink !== undefined &&
+  [flow.least, flow.greatest].some(
+    (size) => packetsPerCycle(flow, size, flow.sink) < CATCHES_UP * packetsPerCycle(flow, size),
+  );
 
 function recipesFor({ flows, config }: Proposal): Recipe[] {
   const least: Sizes = (flow) => flow.least;
@@ -79,7 +94,19 @@ function recipesFor({ flows, config }: Proposal): Recipe[] {
         sizes: (flow) => (isSmall(flow) ? small : greatest)(flow),
       }),
     );
-  const samples = samplesOf(flows);
+  const samples = kindsOf(flows).filter(
+    (_, index, all) => index < MOST_SAMPLES - 1 || index === all.length - 1,
+  );
+  const withBacklog = (backlogged: Flow): Recipe[] =>
+    [
+      ...beside(`channel ${backlogged.channel}`, (flow) => flow === backlogged),
+      { name: 'all sizes', sizes: any },
+      { name: 'a mix', sizes: extremes },
+    ].map(({ name, sizes }) => ({
+      name: `${name}, and a backlog on channel ${backlogged.channel}`,
+      sizes,
+      backlogged,
+    }));
   const stalling = Object.entries({
     'the least size': least,
     'the greatest size': greatest,
@@ -88,6 +115,7 @@ function recipesFor({ flows, config }: Proposal): Recipe[] {
   return [
     ...Object.entries(sizes).map(([name, sizes]) => ({ name, sizes })),
     ...samples.flatMap((sample) => beside(`channel ${sample.channel}`, (flow) => flow === sample)),
+    ...kindsOf(flows.filter(canPileUp)).flatMap(withBacklog),
     ...beside('even channels', ({ channel }) => channel % 2 === 0),
     ...stalling.flatMap(([size, sizes]) =>
       (['singly', 'together'] as const).map((stalls) => ({
@@ -154,6 +182,14 @@ function withRoomyQueues({ scenario, sinkQueues }: Proposal): Scenario {
   };
 }
 
+function withoutSourcePort({ source, link }: Scenario, { channel }: Flow): Scenario['source'] {
+  const ports = source.ports?.flatMap((entry) => {
+    const channels = parseIndices(entry.channels, link.channels).filter((each) => each !== channel);
+    return channels.length > 0 ? [{ ...entry, channels }] : [];
+  });
+  return { ...source, ports };
+}
+
 export function trialCycles(proposal: Proposal, spareShare: number): number {
   const packetCycles = proposal.flows.filter(paceOf).map((flow) => flow.greatest / peakRate(flow));
   const wanted = Math.max((FILLS * fillCycles(proposal)) / spareShare, PACKETS * Math.max(...packetCycles));
@@ -171,14 +207,15 @@ export function trialsFor(proposal: Proposal, cycles: number, seed: number): Tri
     const stalled = recipe.stalls ? flows.filter(({ sink }) => sink).map(({ channel }) => channel) : [];
     const events = stallsOf(stalled, recipe, proposal);
     const traffic = { size: 'imix', load: 'saturated', arrivals: 'constant', streams } as const;
-    const scenario = { ...roomy, traffic, faults: { ...roomy.faults, events } };
-    const key = JSON.stringify([streams, events]);
+    const source = recipe.backlogged ? withoutSourcePort(roomy, recipe.backlogged) : roomy.source;
+    const scenario = { ...roomy, source, traffic, faults: { ...roomy.faults, events } };
+    const key = JSON.stringify([streams, events, source.ports]);
     if (!trials.has(key))
       trials.set(key, {
         name: recipe.name,
         scenario,
         stalled,
-        isSteady: !recipe.isPulsed && stalled.length === 0,
+        isSteady: !recipe.isPulsed && !recipe.backlogged && stalled.length === 0,
       });
   }
   return [

@@ -46,7 +46,7 @@ export function formatDesign(result: DesignResult): string {
     : obstacle
       ? [
           ...obstacle.sums.flatMap((sum) => sumLines(sum)),
-          ...wrapped(['FAIL', `no settings can work: ${obstacle.message}`]),
+          ...wrapped(['FAIL', `no settings can work for the card as it is described: ${obstacle.message}`]),
         ]
       : [
           ...sumLines(bus),

@@ -40,6 +40,7 @@ test('a design adds up its Lmax, keeps what is given, and gives a scenario that 
   ]).toEqual([true, false]);
   expect(progress.at(-1)).toBe(1);
   expect(formatDesign(result)).toMatch(/MaxBurst2 +32 \(given\).*SrcAFThresAssert.*PASS/s);
+  expect(formatDesign(result)).not.toMatch(/(BurstLen|Calendar_M) +\d+ \(given/);
   const { failures, ports } = await run({ ...result.scenario, duration: '1ms' });
   expect([failures, ports.map(({ lostLineTime }) => lostLineTime)]).toEqual([[], [0, 0]]);
 });
@@ -56,15 +57,31 @@ test('a bus that is too slow is shown with its sum, and the lowest rates follow 
   expect(lowestUserClockMHz).toBe(Math.ceil((9 * packets) / 0.99 / 1e6));
 });
 
+test('a pin rate above the greatest is not advised', async () => {
+  const { obstacle } = await designed({
+    channels: 2,
+    size: '64-1518',
+    sink: { ports: [line('0-1', '10Gbps')] },
+  });
+  expect(obstacle.message).toMatch(/goes up to 1250Mbps.*more links/);
+  expect(obstacle.message).not.toContain('Raise link.rate');
+});
+
 test.each([
   ['link.userClock', tenPorts({}, { userClock: '150MHz' })],
-  ['sink.ports.queueBytes', tenPorts({ queueBytes: 2048 })],
+  ['sink.ports.queueBytes', tenPorts({ queueBytes: 512 })],
   ['sink.ports.startBytes', tenPorts({ startBytes: 64 })],
   ['sink.ports.highWatermark', tenPorts({ startBytes: 'packet', highWatermark: 1000 })],
   ['source.maxBurst1', tenPorts({}, { source: { maxBurst1: 1 } })],
   [
     'expect.maxLatency',
-    { channels: 1, size: 1000, sink: { ports: [line(0, '1Gbps')] }, expect: { maxLatency: '8us' } },
+    {
+      channels: 1,
+      size: 1000,
+      source: { maxBurst2: 16 },
+      sink: { pollCycles: 512, ports: [line(0, '1Gbps')] },
+      expect: { maxLatency: '8us' },
+    },
   ],
   [
     'expect.minThroughput',

@@ -16,7 +16,7 @@ import {
   QuantityError,
 } from '../quantities/units.js';
 
-const MAX_PIN_RATE = 1.25e9;
+export const MAX_PIN_RATE = 1.25e9;
 const MIN_PIN_RATE = 1e6;
 /** Leaves room below 2^53, where counts of cycles stop being exact. It is 20 days at the top rate. */
 const MAX_CYCLES = 2 ** 51;

@@ -5,6 +5,7 @@ import { bytes, frequency, listOf, load, oneOf, pinRate, whole } from './fields.
 import { alignmentFields } from './lanes.js';
 import {
   ALL_DATA_LINES,
+  LEAST_POLL_CYCLES,
   MAX_CREDITS,
   MAX_QUEUE_BYTES,
   MAX_SEND_QUEUE_BYTES,
@@ -98,7 +99,7 @@ export const sinkSchema = z.strictObject({
   queueBytes: bytes(16, MAX_QUEUE_BYTES).optional().describe("Size of each channel's receive queue"),
   lowWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('A queue below this level is starving'),
   highWatermark: bytes(1, MAX_QUEUE_BYTES).optional().describe('A queue at this level or above is satisfied'),
-  pollCycles: whole(8, 65536)
+  pollCycles: whole(LEAST_POLL_CYCLES, 65536)
     .optional()
     .describe('Bus cycles between updates of the status from the queue levels'),
   drain: load.default('unlimited').describe('How fast the receive queues are emptied, in total'),
