@@ -1,4 +1,4 @@
-import { MAX_PACKET_BYTES, SINK_DELAY_CYCLES, SOURCE_DELAY_CYCLES } from '../../assembly/abi/limits.js';
+import { SINK_DELAY_CYCLES, SOURCE_DELAY_CYCLES } from '../../assembly/abi/limits.js';
 import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair, type PairSnapshot } from '../kernel/pair.js';
@@ -8,6 +8,7 @@ import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/in
 import { parseValues } from '../scenario/parse.js';
 import { resolveFault } from '../scenario/resolve/faults.js';
 import type { FaultEvent } from '../scenario/schema/traffic.js';
+import { Admission } from './admission.js';
 import { PacketBatch } from './batch.js';
 import { requireWhole } from './checks.js';
 import { Forecast } from './forecast.js';
@@ -42,6 +43,8 @@ export class Link {
   readonly minLatency: number;
   /** What each channel's send queue holds. A packet counts as at least 64 bytes. */
   readonly sendQueueBytes: number;
+  /** @internal */
+  readonly admission: Admission;
   readonly #config: LinkConfig;
   readonly #pair: Pair;
   readonly #forecast: Forecast;
@@ -62,6 +65,7 @@ export class Link {
       onPackets: (block) => this.#mail.addPackets(block),
       onEvent: (event) => this.#mail.addEvent(event),
     });
+    this.admission = new Admission(this.#pair, config);
     this.#forecast = new Forecast(this.#pair, this.#config, (block) => this.#mail.arrivalsOf(block));
   }
 
@@ -112,7 +116,7 @@ export class Link {
 
   /** Whether `send` would take a packet of this length. */
   canSend(channel: number, length: number): boolean {
-    this.#checkPacket(channel, length);
+    this.admission.checkPacket(channel, length);
     return !this.#mail.isFull && this.#pair.hasRoom(channel, length);
   }
 
@@ -126,7 +130,7 @@ export class Link {
   send(channel: number, data: Uint8Array, tag = 0): boolean {
     if (!(data instanceof Uint8Array)) throw new InputError("a packet's data must be a Uint8Array");
     if (typeof tag !== 'number') throw new InputError("a packet's tag must be a number");
-    this.#checkPacket(channel, data.length);
+    this.admission.checkPacket(channel, data.length);
     const isSent = !this.#mail.isFull && this.#pair.send(channel, data, tag);
     if (isSent) this.#forecast.restart();
     return isSent;
@@ -262,11 +266,6 @@ export class Link {
     requireWhole(channel, 0, this.channels - 1, 'channel');
   }
 
-  #checkPacket(channel: number, length: number): void {
-    this.#checkChannel(channel);
-    requireWhole(length, 1, MAX_PACKET_BYTES, "a packet's length");
-  }
-
   /** All of it, so that a bad batch sends nothing. */
   #checkBatch(batch: PacketBatch, first: number): void {
     if (!(batch instanceof PacketBatch)) throw new InputError('a batch must be a PacketBatch');
@@ -275,7 +274,7 @@ export class Link {
     requireWhole(first, 0, count, 'first');
     for (let index = first; index < count; index++) {
       const length = lengths[index] as number;
-      this.#checkPacket(channels[index] as number, length);
+      this.admission.checkPacket(channels[index] as number, length);
       requireWhole((offsets[index] as number) + length, 0, bytes.length, "a packet's end");
     }
   }

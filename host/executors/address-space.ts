@@ -30,9 +30,13 @@ const kernelBytes = Math.min(4 * GIB, Math.max(256 * MIB, addressLimit / 64));
 
 const isGuarded = ![...process.execArgv, process.env.NODE_OPTIONS ?? ''].join(' ').includes(NO_GUARDS);
 
+const kernel = isGuarded ? GUARDED_KERNEL_BYTES : kernelBytes;
+
+/** Kernels that fit on one thread. V8 would make a few more, and then die for lack of room for its own heap. */
+export const kernelsThatFit = Math.floor((addressLimit - PROCESS_BYTES) / kernel);
+
 /** Threads that fit, each with a kernel, beside a kernel of the main thread. */
 export function threadsThatFit(): number {
-  const kernel = isGuarded ? GUARDED_KERNEL_BYTES : kernelBytes;
   return Math.floor((addressLimit - PROCESS_BYTES - kernel) / (THREAD_BYTES + kernel));
 }
 

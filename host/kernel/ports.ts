@@ -20,6 +20,9 @@ const RECOVERY_FRAMES = 16;
 /** A sink port's queue refills only by what the link has to spare, which may be a sixteenth of the line rate. */
 const REFILL_FACTOR = 16;
 
+export const backlogLimit = ({ scheduler }: LinkConfig): number =>
+  Math.max(LEAST_BACKLOG_BYTES, scheduler.sendQueueBytes);
+
 /** For how long after its end a fault explains the port's over-runs or under-runs. */
 function graceCycles(port: PortConfig, { sink, scheduler }: LinkConfig): number {
   const bytes = port.side === 'sink' ? REFILL_FACTOR * port.highWatermark : scheduler.sendQueueBytes;
@@ -46,7 +49,7 @@ function encodePort(port: PortConfig, config: LinkConfig): number[] {
     [PortSetting.BytesPerCycle]: port.bytesPerCycle,
     [PortSetting.Overhead]: port.overhead,
     [PortSetting.GraceCycles]: graceCycles(port, config),
-    [PortSetting.BacklogBytes]: Math.max(LEAST_BACKLOG_BYTES, config.scheduler.sendQueueBytes),
+    [PortSetting.BacklogBytes]: backlogLimit(config),
     [PortSetting.HeldBytes]: config.scheduler.sendQueueBytes + (far ?? config.queues).capacity,
     [PortSetting.StartBytes]: sink?.startBytes,
     [PortSetting.Capacity]: sink?.capacity,

@@ -1,5 +1,4 @@
 // The operations of a step request.
-import { MAX_PACKET_BYTES } from '../../assembly/abi/limits.js';
 import { requireWhole } from '../api/checks.js';
 import type { Fault, Link } from '../api/link.js';
 import { InputError } from '../errors.js';
@@ -9,11 +8,10 @@ import { SendRun } from './send-run.js';
 const readFault = (request: MessageReader): Fault =>
   parseJson(request.bytes(), 'a fault must be JSON, as in {"kind":"bitError"}') as Fault;
 
-function checkOperations({ now, channels }: Link, request: MessageReader): void {
-  const checkChannel = (): void => requireWhole(request.u8(), 0, channels - 1, 'channel');
-  const readLength = (): number => {
+function checkOperations({ now, channels, admission }: Link, request: MessageReader): void {
+  const readLength = (channel: number): number => {
     const length = request.u32();
-    requireWhole(length, 1, MAX_PACKET_BYTES, "a packet's length");
+    admission.checkPacket(channel, length);
     return length;
   };
   for (let time = now; !request.isDone; ) {
@@ -23,13 +21,12 @@ function checkOperations({ now, channels }: Link, request: MessageReader): void 
       requireWhole(cycle, time, 2 ** 52, 'cycle');
       time = cycle;
     } else if (operation === Operation.send) {
-      checkChannel();
+      const channel = request.u8();
       request.u32();
-      request.pass(readLength());
-    } else if (operation === Operation.wakeForRoom) {
-      checkChannel();
-      readLength();
-    } else if (operation === Operation.pause || operation === Operation.resume) checkChannel();
+      request.pass(readLength(channel));
+    } else if (operation === Operation.wakeForRoom) readLength(request.u8());
+    else if (operation === Operation.pause || operation === Operation.resume)
+      requireWhole(request.u8(), 0, channels - 1, 'channel');
     else if (operation === Operation.inject) readFault(request);
     else throw new InputError(`${operation} is no operation; allowed: 1 to 6`);
   }

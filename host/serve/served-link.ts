@@ -41,12 +41,13 @@ export class ServedLink {
   hello(): Buffer {
     const link = this.#link;
     const reply = new MessageWriter(Reply.hello).u32(PROTOCOL_VERSION).u64(link.rate).u32(link.channels);
-    return reply
-      .u32(link.minLatency)
-      .u32(link.sendQueueBytes)
-      .u32(MAX_PACKET_BYTES)
-      .u32(MAX_MESSAGE_BYTES)
-      .finish();
+    reply.u32(link.minLatency).u32(link.sendQueueBytes).u32(MAX_PACKET_BYTES).u32(MAX_MESSAGE_BYTES);
+    if (this.options.hasFullReplies) {
+      const { lineLimits } = link.admission;
+      reply.u32(lineLimits.size);
+      for (const [channel, limit] of lineLimits) reply.u8(channel).u32(limit);
+    }
+    return reply.finish();
   }
 
   done(): Buffer {
@@ -82,11 +83,13 @@ export class ServedLink {
 
   #writeState(reply: MessageWriter): void {
     const link = this.#link;
-    const busy: number[] = [];
-    for (let channel = 0; channel < link.channels; channel++)
-      if (link.queuedBytes(channel) > 0) busy.push(channel);
+    const busy: [channel: number, bytes: number][] = [];
+    for (let channel = 0; channel < link.channels; channel++) {
+      const bytes = link.admission.heldBytes(channel);
+      if (bytes > 0) busy.push([channel, bytes]);
+    }
     reply.u8((link.inFrame ? StateBit.inFrame : 0) | (link.isEmpty ? StateBit.empty : 0)).u32(busy.length);
-    for (const channel of busy) reply.u8(channel).u32(link.queuedBytes(channel));
+    for (const [channel, bytes] of busy) reply.u8(channel).u32(bytes);
   }
 
   #writePackets(reply: MessageWriter): void {

@@ -1,4 +1,5 @@
-import { InputError } from '../errors.js';
+import { InputError, ProgramError } from '../errors.js';
+import { kernelsThatFit } from '../executors/address-space.js';
 import { deriveSeed } from '../kernel/random.js';
 import { parseScenario, type Scenario, type Settings } from '../scenario/index.js';
 import { isMapping } from '../scenario/normalize.js';
@@ -40,7 +41,7 @@ export class Session {
       if (type === Request.toLink) return this.#link(request.u32()).answer(request.u8(), request);
       return this.#link(0).answer(type, request);
     } catch (error) {
-      if (error instanceof InputError) return errorReply(error.message);
+      if (error instanceof InputError || error instanceof ProgramError) return errorReply(error.message);
       throw error;
     }
   }
@@ -58,6 +59,12 @@ export class Session {
     if (this.#links.has(number)) throw new InputError(`link ${number} is open already`);
     if (this.#links.size > MAX_LINKS)
       throw new InputError(`a server holds at most ${MAX_LINKS} opened links`);
+    // One more kernel looks ahead for all links.
+    if (this.#links.size + 1 >= kernelsThatFit) {
+      throw new InputError(
+        `the address space has room for only ${this.#links.size - 1} opened links; raise \`ulimit -v\`, or start another server`,
+      );
+    }
     if (flags > OpenFlag.packetsOnly) throw new InputError(`flags: ${flags} is not valid; allowed: 0 or 1`);
 
     const names = Object.keys(settings);

@@ -192,6 +192,8 @@ class Link:
         self._server = server
         self._address = address
         _, self.rate, self.channels, self.min_latency, self.send_queue_bytes = hello.take("<IQIII")
+        hello.take("<II")
+        self._line_limits = {channel: size for channel, size in (hello.take("<BI") for _ in hello.items())}
         self._packets: list[Packet] = []
         self._events: list[Event] = []
         self._queued: dict[int, int] = {}
@@ -214,7 +216,8 @@ class Link:
         if not 0 <= channel < self.channels:
             raise Error(f"channel: {channel} is not valid; allowed: a whole number from 0 to {self.channels - 1}")
         queued = self._queued.get(channel, 0)
-        return queued == 0 or queued + max(length, _LEAST_CHARGE) <= self.send_queue_bytes
+        limit = self._line_limits.get(channel, self.send_queue_bytes)
+        return queued == 0 or queued + max(length, _LEAST_CHARGE) <= limit
 
     def next_wake_at(self, room: Iterable[tuple[int, int]] = ()) -> int | None:
         """``next_event_at`` for a caller that also waits for room for one of these ``(channel, length)`` pairs."""

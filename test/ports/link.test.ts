@@ -61,6 +61,18 @@ test('a jumbo frame passes a port with default queues, and a snapshot keeps what
   expect(drain(link)).toEqual(packets);
 });
 
+test('a packet that a sink port could wait for without end is refused, with the remedy', () => {
+  const giant = new Uint8Array(30_000);
+  const link = linkWith('sink');
+  expect(() => link.send(0, giant)).toThrow(/30000 bytes could block channel 0.*highWatermark/);
+  expect([link.send(1, giant), link.send(0, PACKET), drain(link).length]).toEqual([true, true, 2]);
+  for (const port of [{ highWatermark: 30_000 }, { startBytes: 2000 }]) {
+    const mended = linkWith('sink', port);
+    mended.send(0, giant);
+    expect(drain(mended).map(({ data, flags }) => [data.length, flags])).toEqual([[30_000, []]]);
+  }
+});
+
 test('an under-run is a flag and an event', () => {
   const link = linkWith('sink', { rate: '40Gbps', startBytes: 16 });
   link.send(0, new Uint8Array(4000));

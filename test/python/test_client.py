@@ -56,6 +56,18 @@ class ClientTest(unittest.TestCase):
             self.assertEqual([packet.flags for packet in link.receive()], [spi42.Flags(0), flags])
             link.restore()
 
+    def test_the_line_of_a_source_port_decides_on_a_send(self):
+        for queue in ("4KiB", "256KiB"):
+            link = self.server.open({"source.ports": [{"channels": 0, "rate": "1Gbps"}], "source.sendQueueBytes": queue})
+            taken = 0
+            while link.can_send(0, 1500):
+                self.assertTrue(link.send(0, bytes(1500)))
+                taken += 1
+            fitting, room = divmod(max(link.send_queue_bytes, 128 * 1024), 1500)
+            self.assertEqual(taken, fitting)
+            for length in (1500, room + 1, room):
+                self.assertEqual((link.can_send(0, length), link.send(0, bytes(length))), (length == room,) * 2)
+
     def test_links_have_errors_of_their_own(self):
         def errors(**options):
             link = self.server.open({"ber": 1e-5}, **options)

@@ -1,9 +1,11 @@
 import { spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { describe, expect, test } from 'vitest';
+import { advance, errorOf, le, message, STEP, text } from '../serve/messages.js';
 import { scratchFolder } from '../tools.js';
 
 const file = scratchFolder();
+
 const COMMAND = 'dist/host/cli/main.js';
 const limited = (kilobytes, args) => [
   '-c',
@@ -25,6 +27,21 @@ describe.runIf(process.platform === 'linux')('under ulimit -v 8000000', () => {
     expect([status, stderr]).toEqual([0, '']);
     const free = spi42('unlimited', `${line} --json --workers 1`);
     expect(JSON.parse(stdout).digest).toBe(JSON.parse(free.stdout).digest);
+  });
+
+  test('a server refuses the links that do not fit, and those that it has go on', () => {
+    const opens = Array.from({ length: 60 }, (_, index) =>
+      message(5, le(index + 1, 4), le(0, 4), 0, text('')),
+    );
+    // An outage makes the link look ahead, which takes a kernel too.
+    const step = message(7, le(1, 4), STEP, advance(5000), 5, text('{"kind":"outage","duration":"1us"}'));
+    const input = Buffer.concat([...opens, step]);
+    const { status, stdout, stderr } = spawnSync('sh', limited(8_000_000, [COMMAND, 'serve']), { input });
+    const replies = [];
+    for (let at = 0; at < stdout.length; at += replies.at(-1).length)
+      replies.push(stdout.subarray(at, at + 4 + stdout.readUInt32LE(at)));
+    expect([status, `${stderr}`, replies.length]).toEqual([0, '', 62]);
+    expect([errorOf(replies[60]), replies[61][4]]).toEqual([expect.stringContaining('address space'), 0x84]);
   });
 
   test('the exit codes of a failed link and of bad input come through', () => {

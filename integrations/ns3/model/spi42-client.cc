@@ -84,6 +84,12 @@ Spi42Client::Spi42Client(std::shared_ptr<Spi42Server> server, const Options& opt
   channels = hello.Take<uint32_t>();
   minLatency = hello.Take<uint32_t>();
   sendQueueBytes = hello.Take<uint32_t>();
+  hello.TakeBytes(2 * sizeof(uint32_t));  // The largest packet and the largest request.
+  m_lineLimits.resize(channels);
+  for (uint32_t left = hello.Take<uint32_t>(); left > 0; left--) {
+    const uint8_t channel = hello.Take<uint8_t>();
+    m_lineLimits.at(channel) = hello.Take<uint32_t>();
+  }
   m_queued.resize(channels);
   m_gathered.resize(channels);
 }
@@ -160,7 +166,8 @@ void Spi42Client::Step(const OnArrival& onArrival) {
 
 bool Spi42Client::HasRoom(uint8_t channel, uint32_t length) const {
   const uint64_t queued = QueuedBytes(channel);
-  return queued == 0 || queued + std::max(length, kLeastCharge) <= sendQueueBytes;
+  const uint32_t limit = HasSourcePort(channel) ? m_lineLimits[channel] : sendQueueBytes;
+  return queued == 0 || queued + std::max(length, kLeastCharge) <= limit;
 }
 
 std::string Spi42Client::Counters() {

@@ -65,6 +65,8 @@ class Spi42Client {
 
   bool IsPosted() const { return m_posted.has_value(); }
   size_t GatheredBytes() const { return m_request.size(); }
+  /** If so, packets wait for the port's line, and that backlog stands for the send queue in the next two calls. */
+  bool HasSourcePort(uint8_t channel) const { return m_lineLimits.at(channel) > 0; }
   /** What the send queue held at the last reply, and all that has been sent since. It holds no more than this. */
   uint64_t QueuedBytes(uint8_t channel) const { return m_queued.at(channel); }
   /** Whether the send queue is sure to take the packet. Straight after `Step`, a no is sure too. */
@@ -88,6 +90,8 @@ class Spi42Client {
   const uint32_t m_link;
   Spi42Server::Message m_request;
   std::optional<Spi42Server::Ticket> m_posted;
+  /** What may wait for each channel's source port, or 0 if it has none. */
+  std::vector<uint32_t> m_lineLimits;
   std::vector<uint64_t> m_queued;
   /** The part of `m_queued` that has been gathered and not posted. */
   std::vector<uint64_t> m_gathered;

@@ -108,6 +108,8 @@ Time Spi42Direction::StartOf(uint64_t cycle) const {
 
 /** The channel's send queue cannot run dry before this cycle, so there is no hurry to fill it up. */
 uint64_t Spi42Direction::BusyUntil(uint8_t channel) const {
+  // A port's line may be faster than the bus.
+  if (m_link->HasSourcePort(channel)) return m_link->now;
   const uint64_t queued = m_link->QueuedBytes(channel);
   return m_link->now + (queued - std::min(queued, kFifoCharge + m_longestFrame)) / kChargeACycle;
 }

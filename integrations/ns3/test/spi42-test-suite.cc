@@ -223,6 +223,19 @@ class Spi42Test : public TestCase {
     EXPECT(text.str().find("/NodeList/0/DeviceList/0/$ns3::Spi42NetDevice/TxQueues/1/Enqueue") != std::string::npos);
   }
 
+  void ASourcePortPacesTheSender() {
+    // More than the 128 KiB that may wait for the line, and a send queue of another size.
+    const char* settings = R"({"source.ports":[{"channels":0,"rate":"1Gbps"}],"source.sendQueueBytes":"4KiB"})";
+    Flow flow(HelperWith(settings, MicroSeconds(2), "300p"));
+    flow.Offer(300, 998, NanoSeconds(100));
+    Simulator::Run();
+
+    REQUIRE(flow.received.size() == 300);
+    // A frame of 1000 bytes takes 8 us on the line, which never runs dry.
+    const Time span = flow.received.back().at - flow.received.front().at;
+    EXPECT(Abs(span - MicroSeconds(299 * 8)) < MicroSeconds(1));
+  }
+
   void NamesTheCauseOfAnError() {
     const auto errorOf = [](const Spi42Helper& helper) -> std::string {
       try {
@@ -258,6 +271,7 @@ class Spi42TestSuite : public TestSuite {
     AddTestCase(new Spi42Test("Seeds follow the run and stream", &Spi42Test::SeedsFollowRunAndStream));
     AddTestCase(new Spi42Test("Batching does not move arrivals", &Spi42Test::BatchingDoesNotMoveArrivals));
     AddTestCase(new Spi42Test("A stalled channel stops its queue", &Spi42Test::AStalledChannelStopsOnlyItsOwnQueue));
+    AddTestCase(new Spi42Test("A source port paces the sender", &Spi42Test::ASourcePortPacesTheSender));
     AddTestCase(new Spi42Test("ASCII traces have each event", &Spi42Test::WritesAsciiTraces));
     AddTestCase(new Spi42Test("Errors name their cause", &Spi42Test::NamesTheCauseOfAnError));
   }
