@@ -97,6 +97,7 @@ export function tallyJob(ended: EndedJob): Tally {
       activeCycles: ports ? pacedCycles(ports, bytes, cycles) : cycles,
       trafficCycles,
       requestedBytes: isSaturated ? 0 : Math.round(ended.requestedPerCycle * trafficCycles),
+      latePackets: 0,
       saturatedJobs: Number(isSaturated),
       blindPackets: findings.exposedPackets + (excuse ? findings.spilledPackets : 0),
       watchedPackets: sum(channels.map((channel) => channel.counters.packetsSent)),

@@ -1,5 +1,6 @@
 // The files that a run writes while it goes. They take their places only when it ends.
 
+import { InputError } from '../errors.js';
 import { TimeOrderedWriter } from '../formats/capture/time-order.js';
 import { type CaptureWriter, captureFormatOf, createCaptureWriter } from '../formats/capture/writer.js';
 import { OutputFile } from '../formats/output-file.js';
@@ -24,6 +25,9 @@ export interface RecordOptions extends WindowOptions {
   outPcap?: string;
 }
 
+/** What the field of a capture holds. */
+const MAX_ORIGINAL_BYTES = 2 ** 32 - 1;
+
 function commentOf({ flags, isIntact, sentAt }: PacketView): string | undefined {
   if (flags !== 0) return flagNames(flags).join(', ');
   if (isIntact) return undefined;
@@ -38,7 +42,9 @@ export class Recorder {
   private readonly vectors: BenchVectorWriter | undefined;
   private readonly rate: number;
   /** A packet that matches none sent has no tag, and takes the link layer of the one before. */
-  private link: Omit<TaggedFacts, 'originalLength'> | undefined;
+  private link: Omit<TaggedFacts, 'missingBytes'> | undefined;
+  /** What stopped the recording. The run goes on, since its verdict may be a failure. */
+  private writeError: InputError | undefined;
 
   constructor(
     private readonly scenario: Scenario,
@@ -72,20 +78,21 @@ export class Recorder {
     const [wire, waveform, vectors] = pair === 0 ? [this.wire, this.waveform, this.vectors] : [];
     const observers: RunObservers = {};
     if (wire || vectors) {
-      observers.onWords = (words) => {
+      observers.onWords = this.guard((words) => {
         wire?.write(words);
         vectors?.writeWords(words);
-      };
+      });
     }
     if (this.capture || vectors) {
-      observers.onPacket = (packet) => {
+      observers.onPacket = this.guard((packet) => {
         const data = packet.memory.subarray(packet.offset, packet.offset + packet.length);
         this.record(packet, data, pair);
         vectors?.writePacket({ channel: packet.channel, data, hasError: packet.flags !== 0 });
-      };
+      });
     }
     if (waveform) {
-      observers.window = waveform;
+      const { from, to } = waveform;
+      observers.window = { from, to, onCycle: this.guard(waveform.onCycle.bind(waveform)) };
       observers.onEvent = (event) => waveform.onEvent(event);
     }
     return Object.keys(observers).length > 0 ? observers : undefined;
@@ -96,7 +103,9 @@ export class Recorder {
     this.link ??= readTag(tag);
   }
 
+  /** Throws if a file could not be written, now or earlier. */
   close(warn?: (message: string) => void): void {
+    if (this.writeError) throw this.writeError;
     this.capture?.finish();
     const warning = this.waveform?.finish();
     // All are flushed before any takes its place, so a full disk leaves every earlier file as it was.
@@ -108,6 +117,18 @@ export class Recorder {
   /** Does nothing after `close`. */
   discard(): void {
     for (const file of this.files) file.discard();
+  }
+
+  private guard<Values extends unknown[]>(write: (...values: Values) => void): (...values: Values) => void {
+    return (...values) => {
+      try {
+        if (!this.writeError) write(...values);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        this.writeError = error;
+        this.discard();
+      }
+    };
   }
 
   private open(path: string): OutputFile {
@@ -124,7 +145,7 @@ export class Recorder {
       data,
       seconds: Math.floor(leftAt / this.rate),
       nanoseconds: Math.floor(((leftAt % this.rate) * 1e9) / this.rate),
-      originalLength: facts?.originalLength,
+      originalLength: Math.min(data.length + (facts?.missingBytes ?? 0), MAX_ORIGINAL_BYTES),
       linkType: this.link?.linkType,
       fcsLength: this.link?.fcsLength,
       channel: packet.channel,

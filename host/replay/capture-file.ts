@@ -9,6 +9,8 @@ import { fileError } from '../formats/file-errors.js';
 /** Looped files are kept in memory up to this size in all, and so is each looped pipe. */
 const MAX_KEPT_BYTES = 32 * 2 ** 20;
 
+export type Batches = AsyncIterable<CaptureBatch> | Iterable<CaptureBatch>;
+
 /** Undefined for a pipe. */
 function sizeOf(path: string): number | undefined {
   if (isStandardInput(path)) return undefined;
@@ -49,7 +51,7 @@ export class CaptureFile {
   }
 
   /** Only the first pass warns. */
-  nextPass(warn: (message: string) => void): AsyncIterable<CaptureBatch> | Iterable<CaptureBatch> {
+  nextPass(warn: (message: string) => void): Batches {
     this.fraction = 0;
     return this.kept ?? this.read(this.isFirst ? warn : undefined);
   }

@@ -32,7 +32,7 @@ const KEYS: Record<ChannelRule, KeyMaker> = {
 };
 
 export function keyMaker(rule: string = 'flow'): KeyMaker {
-  const name = rule.trim().toLowerCase();
+  const name = String(rule).trim().toLowerCase();
   if (Object.hasOwn(KEYS, name)) return KEYS[name as ChannelRule];
   const allowed = Object.keys(KEYS).join(', ');
   throw new InputError(`--channel-by: ${JSON.stringify(rule)} is not valid; allowed: ${allowed}`);

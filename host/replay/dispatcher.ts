@@ -59,8 +59,7 @@ export class Dispatcher {
       for (; this.loop < this.loops && !this.isFutile; this.loop++) {
         for (const [index, file] of files.entries()) {
           this.file = index;
-          router.startPass(file.name);
-          for await (const batch of file.nextPass((message) => router.note(message))) {
+          for await (const batch of router.startPass(file)) {
             while (!router.pack(this.parcel, batch)) yield;
             if (file.isLive) yield;
           }

@@ -143,6 +143,8 @@ export class Feed {
         )
       ) {
         this.pass(this.retryCycles);
+        // It still waits as the traffic ends, so it will never be counted as sent.
+        if (this.isTimed && !this.isOpen) this.countLate(run.elapsedCycles - dueAt);
         break;
       }
       this.packets++;
@@ -155,10 +157,14 @@ export class Feed {
       if (!this.isTimed) continue;
       record.lastDueAt = dueAt;
       record.pacedCycles += pace.perPacket + pace.perByte * length;
-      if (dueAt < now) record.latePackets++;
-      record.lateCycles = Math.max(record.lateCycles, now - dueAt);
+      if (dueAt < now) this.countLate(now - dueAt);
     }
     return index;
+  }
+
+  private countLate(cycles: number): void {
+    this.record.latePackets++;
+    this.record.lateCycles = Math.max(this.record.lateCycles, cycles);
   }
 
   /** Whether it is ready to send at `cycle`. If not, some time has passed. */

@@ -4,7 +4,7 @@ import type { WarningLog } from '../results/warnings.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { busRate } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
-import { formatNs, formatPercent } from '../text/format.js';
+import { counted, formatNs, formatPercent } from '../text/format.js';
 import type { PairOutcome } from './shard.js';
 
 const bytesSent = ({ channels }: Tally): number => sum(channels.map(({ counters }) => counters.bytesSent));
@@ -14,9 +14,10 @@ export function mergeOutcomes(outcomes: readonly PairOutcome[]): Tally {
   const longestOf = (cycles: (outcome: PairOutcome) => number): number => Math.max(...outcomes.map(cycles));
   const longest = longestOf(({ tally }) => tally.sums.activeCycles);
   const paced = longestOf(({ pacedCycles }) => pacedCycles);
-  const isPunctual = outcomes.every(({ latePackets }) => latePackets === 0);
   const tally = outcomes.map((outcome) => outcome.tally).reduce(mergeTallies, emptyTally());
   const { sums } = tally;
+  sums.latePackets = sum(outcomes.map(({ latePackets }) => latePackets));
+  const isPunctual = sums.latePackets === 0;
   sums.activeCycles = longest * outcomes.length;
   sums.trafficCycles = sums.activeCycles;
   // Recorded traffic may end in a burst, so what then waits is no sign that the link fell behind.
@@ -48,8 +49,17 @@ export function warnOfOutcomes(
       (Math.max(...outcomes.map(({ lateCycles }) => lateCycles)) * 1e9) / busRate(scenario),
     );
     warnings.add(
-      'capture',
-      `a full send queue held the capture back; packets sent late, by up to ${longest}: ${late}`,
+      'late',
+      `full send queues held the capture back, with ${counted(late, 'packet')} sent late by up to ${longest}`,
+    );
+  }
+  const idle = outcomes.filter(({ lastPosition }) => lastPosition < 0).map(({ pair }) => pair);
+  if (idle.length > 0 && idle.length < outcomes.length) {
+    const first = `pair ${Math.min(...idle)}`;
+    const which = idle.length === 1 ? `${first} was` : `${first} and ${idle.length - 1} more were`;
+    warnings.add(
+      'noTraffic',
+      `${which} sent no packet of the capture, and so not tested (--channel-by turn spreads packets evenly)`,
     );
   }
 }

@@ -7,6 +7,7 @@ import { packetTag } from '../recording/packet-tag.js';
 import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { CaptureClock } from './capture-clock.js';
+import type { Batches, CaptureFile } from './capture-file.js';
 import { type KeyMaker, keyMaker } from './capture-routes.js';
 import type { Note } from './note.js';
 import type { CaptureSource } from './options.js';
@@ -53,10 +54,13 @@ export class Router {
     this.isReached = new Uint8Array(scenario.pairs);
   }
 
-  startPass(name: string): void {
-    this.name = name;
+  /** Gives the batches to pack. */
+  startPass(file: CaptureFile): Batches {
+    const { clock } = this;
+    this.name = file.name;
     this.passStart = this.position;
-    this.clock?.startPass(name);
+    const batches = file.nextPass((message) => this.note(message, clock?.heldPackets));
+    return clock?.time(file.name, this.position, batches) ?? batches;
   }
 
   /** Empties a parcel, to be filled next. */
@@ -91,13 +95,13 @@ export class Router {
     return true;
   }
 
-  /** Keeps a warning about the place that has been reached. */
-  note(message: string): void {
-    this.notes.push({ position: this.position, message });
-  }
-
   finish(): Note[] {
     return [...this.notes, ...(this.clock?.finish() ?? [])].sort((a, b) => a.position - b.position);
+  }
+
+  /** Keeps a warning about the place that has been reached, or one so many packets ahead. */
+  private note(message: string, ahead = 0): void {
+    this.notes.push({ position: this.position + ahead, message });
   }
 
   private route(parcel: Parcel, batch: CaptureBatch, first: number, end: number): void {
@@ -109,8 +113,8 @@ export class Router {
     this.makeKeys(batch, first, end, this.position, keys);
     for (let index = first; index < end; index++) {
       const at = parcel.count;
-      if (clock) parcel.dueAt[at] = clock.dueAt(batch, index, this.position);
-      if (needsTags) parcel.tags[at] = packetTag(batch, index);
+      if (clock) parcel.dueAt[at] = clock.dueAt(index, this.position);
+      if (needsTags) parcel.tags[at] = packetTag(batch, index, this.isPadded);
       let key = keys[index] as number;
       if (key === UNKNOWN_FLOW) {
         if (batch.linkTypes[index] !== this.lastUnknownLink)

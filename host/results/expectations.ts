@@ -10,7 +10,7 @@ import type { Scenario } from '../scenario/schema/schema.js';
 import { formatCount, formatGbps, formatNs, formatNumber, formatPercent } from '../text/format.js';
 import type { Expectation, RunResult } from './result.js';
 
-type Figures = Pick<RunResult, 'totals' | 'rates' | 'latency' | 'ports'>;
+type Figures = Pick<RunResult, 'totals' | 'rates' | 'latency' | 'ports'> & { latePackets?: number };
 type Check = (limit: Quantity, figures: Figures, rate: number) => [met: boolean, actual: string];
 
 function shareAtMost(limit: Quantity, part: number, whole: number): [boolean, string] {
@@ -39,8 +39,8 @@ const CHECKS: Record<Expectation['key'], Check> = {
       totals.packetsFlagged + totals.packetsCorrupt + totals.packetsLost + totals.overruns + totals.underruns,
       totals.packetsSent + totals.overruns,
     ),
-  maxHeldBack: (limit, { totals }) =>
-    shareAtMost(limit, totals.packetsHeldBack, totals.packetsSent + totals.packetsHeldBack),
+  maxHeldBack: (limit, { totals, latePackets = 0 }) =>
+    shareAtMost(limit, totals.packetsHeldBack + latePackets, totals.packetsSent + totals.packetsHeldBack),
   minThroughput: (limit, { totals, rates }) => {
     const { unit, value } = parseLoad(limit);
     const pairs = Math.max(1, totals.pairs);

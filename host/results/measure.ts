@@ -130,14 +130,16 @@ export function measure(scenario: Scenario, tally: Tally, facts: RunFacts): RunR
   };
   const latency = latencyOf(all, nsPerCycle);
   const ports = measurePorts(tally.ports ?? [], rate);
-  const expectations = checkExpectations(scenario, { totals, rates, latency, ports });
+  const { latePackets } = sums;
+  const expectations = checkExpectations(scenario, { totals, rates, latency, ports, latePackets });
+  const heldBack = latePackets > 0 ? 'delayed' : 'dropped';
   const missed = expectations.flatMap(({ key, limit, actual, met }): Failure[] =>
     met
       ? []
       : [
           {
             kind: 'expectation',
-            message: `expect.${key} is ${limit}, and the run ${key === 'maxHeldBack' ? `dropped ${actual} of the packets offered` : `gave ${actual}`}`,
+            message: `expect.${key} is ${limit}, and the run ${key === 'maxHeldBack' ? `${heldBack} ${actual} of the packets offered` : `gave ${actual}`}`,
           },
         ],
   );

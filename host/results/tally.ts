@@ -46,6 +46,8 @@ export interface Sums {
   impairedCycles: number;
   /** Jobs that were so for most of their time. */
   impairedJobs: number;
+  /** Packets of a paced or timed capture that a full send queue held back. */
+  latePackets: number;
 }
 
 export interface Tally {
@@ -90,6 +92,7 @@ export function emptyTally(): Tally {
       waitingBytes: 0,
       impairedCycles: 0,
       impairedJobs: 0,
+      latePackets: 0,
     },
     counters: {},
     budget: {

@@ -8,6 +8,7 @@ const IS_CAVEAT = {
   soak: false,
   partialCapture: true,
   dropped: true,
+  late: true,
   noTraffic: true,
   overrun: true,
   underrun: true,

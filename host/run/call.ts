@@ -67,7 +67,20 @@ function guardCallbacks<Options extends object>(
   return Object.fromEntries(guarded);
 }
 
-/** Writes every report that can be written. A link that failed matters more than one that cannot. */
+/** A link that failed matters more than files that cannot be written, so they are then only warnings. */
+export function reportUnwritten(
+  result: Verdict,
+  errors: readonly InputError[],
+  onWarning?: (message: string) => void,
+): void {
+  if (errors[0] && result.verdict === 'pass') throw errors[0];
+  for (const { message } of errors) {
+    result.warnings?.push({ kind: 'output', message });
+    onWarning?.(message);
+  }
+}
+
+/** Writes every report that can be written. */
 async function writeReports<Result extends Verdict>(
   result: Result,
   reports: Map<Reservation, Format<Result>>,
@@ -83,11 +96,7 @@ async function writeReports<Result extends Verdict>(
       errors.push(error);
     }
   }
-  if (errors[0] && result.verdict === 'pass') throw errors[0];
-  for (const { message } of errors) {
-    result.warnings?.push({ kind: 'output', message });
-    onWarning?.(message);
-  }
+  reportUnwritten(result, errors, onWarning);
 }
 
 /** A callback that throws stops the work, and the call then rejects with its error. */

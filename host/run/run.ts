@@ -13,7 +13,7 @@ import { sum } from '../scenario/resolve/ratios.js';
 import { scenarioWarnings } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { ScenarioOptions } from '../scenario/settings.js';
-import { type Call, type CallOptions, call, type OptionNames } from './call.js';
+import { type Call, type CallOptions, call, type OptionNames, reportUnwritten } from './call.js';
 import { pageWith } from './page.js';
 import { captureFlags, filesOfRun, type RunFiles } from './run-files.js';
 
@@ -117,19 +117,22 @@ async function runScenario(
     } else {
       tally = await runPairs(scenario, threads, options, recorder);
     }
+    let writeError: InputError | undefined;
     try {
       recorder?.close(warnings.of('output'));
     } catch (error) {
-      if (!(error instanceof InputError) || tally.sums.failures === 0) throw error;
-      warnings.add('output', error.message);
+      if (!(error instanceof InputError)) throw error;
+      writeError = error;
     }
-    return measure(scenario, tally, {
+    const result = measure(scenario, tally, {
       wallSeconds: (performance.now() - startedAt) / 1000,
       workers: options.executor?.slots ?? threads,
       interrupted: tally.sums.jobs < scenario.pairs,
       isFed: pcap !== undefined,
       warnings: warnings.all,
     });
+    if (writeError) reportUnwritten(result, [writeError], options.onWarning);
+    return result;
   } finally {
     recorder?.discard();
   }

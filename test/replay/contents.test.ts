@@ -47,7 +47,10 @@ test('packets of an unknown link type keep their order, with a warning', async (
   );
   const { warnings } = await run({ pairs: 2 }, { pcap, outPcap: file('out.pcap') });
   expect((await packetsOf(file('out.pcap'))).map(({ data }) => hex(data))).toEqual(packets);
-  expect(warnings).toEqual([{ kind: 'capture', message: expect.stringContaining('link type 150') }]);
+  expect(warnings.map(({ kind }) => kind)).toEqual(['capture', 'noTraffic']);
+  expect(warnings.slice(0, 1)).toEqual([
+    { kind: 'capture', message: expect.stringContaining('link type 150') },
+  ]);
   expect((await run({}, { pcap, channelBy: 'turn' })).warnings).toEqual([]);
 });
 

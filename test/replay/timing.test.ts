@@ -59,6 +59,8 @@ test.each([
     [0, 500, 500, 500, 1000, 1000],
   ],
   ['two clocks 5 s apart', today(0, -4999, 2, -4997, 4, -4995), [0, 0, 2, 2, 4, 4]],
+  ['one time an hour ahead', today(0, 1, HOUR, 3, 4), [0, 1, 1, 3, 4]],
+  ['two times 50 ms ahead', today(0, 1, 52, 53, 4, 5, 6), [0, 1, 1, 1, 4, 5, 6]],
   ['one stray time', today(0, 1, -HOUR, 3), [0, 1, 1, 3]],
   ['a time of 0', [...today(0, 1), 0, ...today(3)], [0, 1, 1, 3]],
   ['a first time of 0', [0, ...today(0, 2)], [0, 0, 2]],

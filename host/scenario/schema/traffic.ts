@@ -101,7 +101,7 @@ export const expectSchema = z.strictObject({
     .describe('Under-runs that sink ports may have: a count, or a share such as 0.1%'),
   maxHeldBack: fraction
     .optional()
-    .describe('Largest share of the packets offered that full send queues may drop'),
+    .describe('Largest share of the packets offered that full send queues may drop, or delay in a capture'),
 });
 
 export type FaultEvent = z.output<typeof faultEventSchema>;
