@@ -19,6 +19,7 @@ export interface BreachReport {
 }
 
 export const SITUATIONS = namesOf<keyof Coverage>(Situation);
+const READINGS = namesOf(RuleReading);
 
 /** A kernel instance with room for a block of bus words. */
 class WordKernel extends Kernel {
@@ -92,7 +93,7 @@ export class RuleChecker {
   readings(): RuleReadings {
     const { rulesRead } = this.#kernel.call;
     return Object.fromEntries(
-      namesOf(RuleReading).map(([name, slot]) => [name, rulesRead(this.#checker, slot)]),
+      READINGS.map(([name, slot]) => [name, rulesRead(this.#checker, slot)]),
     ) as RuleReadings;
   }
 
