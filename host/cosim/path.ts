@@ -179,7 +179,8 @@ export class Path {
     const { sender, taker } = this;
     this.#hasEnded = true;
     this.diagnosis = this.#diagnose();
-    for (const end of this.ends) end.finish(isStuck && !sender);
+    const hasFallenSilent = isStuck && !sender && !this.isThrough;
+    for (const end of this.ends) end.finish(hasFallenSilent);
     this.review(Infinity);
     const hasSentAll = sender?.isThrough === true && !this.#isCutOff;
     this.wasThrough = sender

@@ -153,9 +153,8 @@ describe.skipIf(lacks('iverilog'))('under Icarus', () => {
       always @(clk) if (ctl && dat[14]) begin ends = ends + 1; if (ends == 10) #1 $finish; end`;
     const command = compile(wires({ more }));
     for (const flags of [[], ['--separate']]) {
-      expect(cosim(['--size', '20', '--packets', '11', ...flags], command).findings).toMatchObject([
-        { kind: 'endedEarly' },
-      ]);
+      const { findings } = cosim(['--size', '20', '--packets', '11', ...flags], command);
+      expect(kindsOf(findings)).toEqual(['endedEarly']);
       expect(cosim(['--size', '20', '--packets', '10', ...flags], command).findings).toEqual([]);
     }
   });
