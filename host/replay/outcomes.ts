@@ -24,7 +24,7 @@ export function mergeOutcomes(outcomes: readonly PairOutcome[]): Tally {
   if (paced === 0) sums.waitingBytes = 0;
   if (paced > 0 || (isPunctual && longestOf(({ lastDueAt }) => lastDueAt) > 0)) {
     sums.saturatedJobs = 0;
-    sums.requestedBytes = Math.round(bytesSent(tally) * (isPunctual || paced === 0 ? 1 : longest / paced));
+    sums.requestedBytes = Math.round(bytesSent(tally) * (paced === 0 ? 1 : longest / paced));
   }
   return tally;
 }

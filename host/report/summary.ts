@@ -54,7 +54,7 @@ export function deliveryRows({
     ['Packets', outcomes.join(', ')],
     [
       'Delivered',
-      `${counted(totals.bytesDelivered, 'byte')} in ${formatNs(totals.seconds * 1e9)}: ${formatGbps(rates.deliveredGbps)}, ${formatNumber(rates.deliveredMpps)} Mpps, ${efficiency}`,
+      `${counted(totals.bytesDelivered, 'byte')} in ${formatNs(totals.seconds * 1e9)}: ${formatGbps(rates.deliveredGbps)}, ${formatNumber(rates.deliveredMpps, 4)} Mpps, ${efficiency}`,
     ],
     ['Load', `${requested}, offered ${formatGbps(rates.offeredGbps)}`],
     [

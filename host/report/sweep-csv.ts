@@ -4,6 +4,7 @@ import type { CycleBudget } from '../results/result.js';
 import {
   allPoints,
   formatValue,
+  hasPorts,
   isSkipped,
   type SkippedPoint,
   type SweepPoint,
@@ -26,7 +27,7 @@ function field(cell: Cell): string {
 
 const valueCell = (value: unknown): Cell => (typeof value === 'number' ? value : formatValue(value));
 
-function fieldsOf<Part extends Record<Key, Cell>, Key extends string>(
+function fieldsOf<Part extends Partial<Record<Key, Cell>>, Key extends string>(
   part: (point: SweepPoint) => Part | null,
   keys: readonly Key[],
   heading = (key: string): string => key,
@@ -61,6 +62,7 @@ const FIGURES: readonly Column[] = [
   ['bottleneck', ({ bottleneck }) => bottleneck.kind],
   ...fieldsOf((point) => point, ['reason', 'digest']),
 ];
+const PORTS = fieldsOf((point) => point, ['utilisation', 'lostLineTime']);
 const OVERLOAD: readonly Column[] = [
   ['overloadGbps', ({ overload }) => overload?.deliveredGbps],
   ['overloadUndelivered', ({ overload }) => overload?.undelivered],
@@ -75,7 +77,11 @@ export function formatSweepCsv(result: SweepResult): string {
       ['outcome', ({ search }) => search?.outcome],
     );
   }
-  columns.push(...FIGURES, ...(kind === 'rfc2544' ? OVERLOAD : []));
+  columns.push(
+    ...FIGURES,
+    ...(kind === 'rfc2544' ? OVERLOAD : []),
+    ...(result.points.some(hasPorts) ? PORTS : []),
+  );
   const skippedRow = ({ settings, reason }: SkippedPoint): Cell[] => {
     const known: Record<string, Cell> = { verdict: 'skipped', reason };
     return columns.map(([heading], at) => (at < axes.length ? valueCell(settings[heading]) : known[heading]));

@@ -6,6 +6,7 @@ import {
   describeLimit,
   describeSettings,
   formatValue,
+  hasPorts,
   isSkipped,
   type SkippedPoint,
   type SweepPoint,
@@ -14,6 +15,7 @@ import {
 import { caveatsOf } from '../results/warnings.js';
 import { counted, formatCount, formatNs, formatNumber, formatPercent } from '../text/format.js';
 import { fittedTable, notedTable, type Row, wrapped } from '../text/terminal.js';
+import { formatUtilisation } from './ports.js';
 
 export const BOTTLENECK_LABELS: Readonly<Record<Bottleneck['kind'], string>> = {
   load: 'load',
@@ -48,6 +50,10 @@ function columns({ kind, axes, searched, points }: SweepResult): Column[] {
     ['mean', ({ latency }) => time(latency?.meanNs)],
     ['p99', ({ latency }) => time(latency?.p99Ns)],
     ['max', ({ latency }) => time(latency?.maxNs)],
+    ...when(points.some(hasPorts), [
+      'utilisation',
+      ({ utilisation }) => (utilisation === undefined ? '-' : formatUtilisation(utilisation)),
+    ]),
     ...ifAny('harmed', harmedPackets),
     ...ifAny('dropped', ({ totals }) => totals.packetsHeldBack),
     ...when(

@@ -1,10 +1,12 @@
 // Names what limits the delivered rate. test/laws/diagnosis.test.ts checks that relieving it raises that rate.
 
 import type { LinkConfig } from '../kernel/config.js';
+import { isSaturated } from '../kernel/ports.js';
 import { roundTripCycles } from '../scenario/resolve/margins.js';
 import { sum } from '../scenario/resolve/ratios.js';
-import { formatPercent } from '../text/format.js';
+import { formatIndices, formatPercent } from '../text/format.js';
 import { BUDGET_LABELS } from './budget.js';
+import { hasFilled, isStarved, type PortTally } from './ports.js';
 import type { Bottleneck, CycleBudget } from './result.js';
 import type { ChannelTally, Sums, Tally } from './tally.js';
 
@@ -52,12 +54,31 @@ export function queueUse(
   return { drainBoundJobs: Number(isBound), dryJobs: Number(!isBound && channels.some(isSatisfied)) };
 }
 
+function nameSinkPorts(ports: readonly PortTally[]): string {
+  const channels = formatIndices(ports.map(({ channel }) => channel));
+  return ports.length > 1 ? `the sink ports of channels ${channels}` : `the sink port of channel ${channels}`;
+}
+
+/** A sink port's full queue withholds credit on purpose. Credit is short only if some other channel would take more. */
+function fullPortLimit({ channels, ports = [] }: Tally, config: LinkConfig, idle: string): Bottleneck | null {
+  const sinkPorts = ports.filter(({ side }) => side === 'sink');
+  const filled = sinkPorts.filter(hasFilled);
+  if (filled.some(isStarved)) {
+    const sentence = `The watermarks limit the link: ${nameSinkPorts(filled.filter(isStarved))} can run dry after saying satisfied. Raise highWatermark and lowWatermark there, or lower sink.pollCycles.`;
+    return { kind: 'watermark', sentence };
+  }
+  const wantsMore = (channel: number): boolean => {
+    const port = sinkPorts.find((each) => each.channel === channel);
+    return port ? port.lostCycles > DRY_SHARE * port.cycles : isSaturated(channel, config);
+  };
+  if (filled.length === 0 || [...channels.keys()].some(wantsMore)) return null;
+  const sentence = `The ports limit the link: ${nameSinkPorts(filled)} cannot send as fast as the data comes, so ${idle}.`;
+  return { kind: 'ports', sentence };
+}
+
 /** Why the Source lacks credit, when no drain was busy throughout. Null if it is the drain all the same. */
-function creditLimit(
-  { counters, sums, budget }: Tally,
-  config: LinkConfig,
-  percent: string,
-): Bottleneck | null {
+function creditLimit(tally: Tally, config: LinkConfig, percent: string): Bottleneck | null {
+  const { counters, sums, budget } = tally;
   const idle = `the bus is idle for lack of credit in ${percent} of cycles`;
   const { highWatermark, drain } = config.queues;
   if (sums.impairedCycles > budget.idleNoCredit / 2) {
@@ -78,7 +99,7 @@ function creditLimit(
     return { kind: 'watermark', sentence };
   }
   const sentence = `Credits limit the link: ${idle}. Raise maxBurst1 and maxBurst2, or shorten the calendar.`;
-  return { kind: 'credit', sentence };
+  return fullPortLimit(tally, config, idle) ?? { kind: 'credit', sentence };
 }
 
 /** `config` stands for all pairs. */
@@ -93,8 +114,10 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
   const notable = NOTABLE_SHARE + (START_CYCLES * sums.jobs) / total;
   const lacksCredit = share('idleNoCredit') > Math.max(notable, share('idleUserClock'));
 
-  // A source port that over-runs is busy too, but it is not the limit.
-  const limiting = ports.filter(({ side, misses }) => side === 'sink' || misses === 0);
+  const bytesSent = sum(channels.map((channel) => channel.counters.bytesSent));
+  const isBehind = sums.waitingBytes > WAITING_SHARE * bytesSent;
+  // A source port is just as busy when the link cannot keep up with it, but it is then not the limit.
+  const limiting = ports.filter(({ side, misses }) => side === 'sink' || (misses === 0 && !isBehind));
   const busyPorts = limiting.filter(({ busyCycles, cycles }) => busyCycles >= (1 - SPARE_SHARE) * cycles);
   const isPortBound = channels.every(
     ({ counters }, channel) =>
@@ -109,9 +132,8 @@ export function findBottleneck(tally: Tally, config: LinkConfig): Bottleneck {
     sentence: `The drain limits the link: the receive queues are emptied at their full rate, and payload takes ${percent('payload')} of cycles.`,
   };
   if (sums.drainBoundJobs > 0) return drainLimit;
-  const bytesSent = sum(channels.map((channel) => channel.counters.bytesSent));
   const isPaced = sums.saturatedJobs === 0 && !counters.packetsHeldBack;
-  const keepsUp = isPaced && sums.waitingBytes <= WAITING_SHARE * bytesSent;
+  const keepsUp = isPaced && !isBehind;
   // Single packets of a light load wait for credit too.
   const spare = share('idleNoData') + (keepsUp ? share('idleNoCredit') : 0);
   if (keepsUp ? spare > SPARE_SHARE : !lacksCredit && spare > share('payload')) {

@@ -4,6 +4,7 @@ import { distinctPairs } from '../scenario/overrides.js';
 import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { counted, formatNs, formatPercent } from '../text/format.js';
+import { isStarved } from './ports.js';
 import type { RunResult } from './result.js';
 import type { Tally } from './tally.js';
 import type { Warning } from './warnings.js';
@@ -41,18 +42,29 @@ export const blind = ({ blindShare }: Pick<Figures, 'blindShare'>): string | fal
   blindShare > NOTABLE_SHARE &&
   `the blind share is ${formatPercent(blindShare)}: those packets were so close to a fault that it would explain any harm to them, so they were not tested`;
 
-const behind: Check = ({ totals }, { sums }, scenario) => {
+const behind: Check = ({ totals }, { sums, ports = [] }, scenario) => {
   const share = sums.waitingBytes / totals.bytesSent;
   // On/off traffic may end in a burst.
   const isSteady = configsOf(scenario).every(({ streams }) =>
     streams.every(({ arrivals }) => arrivals.kind !== 'paced' || arrivals.off === 0),
   );
+  // A source port turns saturated traffic into a load.
+  const hasLoad = sums.saturatedJobs === 0 || ports.some(({ side }) => side === 'source');
   return (
     isSteady &&
     share > NOTABLE_SHARE &&
-    sums.saturatedJobs === 0 &&
-    totals.packetsHeldBack === 0 &&
+    hasLoad &&
+    totals.packetsHeldBack + totals.overruns === 0 &&
     `the link fell behind its load: ${formatPercent(share)} of the bytes still waited in the send queues when the traffic ended`
+  );
+};
+
+const lostLineTime: Check = (_, { ports = [] }) => {
+  const starved = ports.filter(isStarved);
+  const worst = Math.max(...starved.map(({ lostCycles, cycles }) => lostCycles / cycles));
+  return (
+    starved.length > 0 &&
+    `${counted(starved.length, 'sink port')} fell short of line rate, and lost up to ${formatPercent(worst)} of line time waiting for data`
   );
 };
 
@@ -92,6 +104,7 @@ const noControlRun: Check = (_, { sums }) =>
 const CHECKS = {
   dropped,
   behind,
+  lostLineTime,
   overrun,
   underrun,
   noTraffic,

@@ -48,7 +48,7 @@ const CHECKS: Record<Expectation['key'], Check> = {
     if (unit === 'share') return [rates.busEfficiency >= value, formatPercent(rates.busEfficiency)];
     return unit === 'bps'
       ? [gbps * 1e9 >= value, formatGbps(gbps)]
-      : [mpps * 1e6 >= value, `${formatNumber(mpps)} Mpps`];
+      : [mpps * 1e6 >= value, `${formatNumber(mpps, 4)} Mpps`];
   },
   maxP99: latencyAtMost('p99Ns'),
   maxLatency: latencyAtMost('maxNs'),

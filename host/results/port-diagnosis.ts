@@ -4,6 +4,7 @@ import type { LinkConfig, PortConfig, Side, SinkPortConfig } from '../kernel/con
 import type { Pair } from '../kernel/pair.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { counted, formatCount } from '../text/format.js';
+import { hasFilled } from './ports.js';
 import type { Failure } from './result.js';
 
 /** A bus that idles this little, the start and end of the run included, has nothing to spare. */
@@ -33,6 +34,18 @@ function overrunAdvice({ channel }: PortConfig, config: LinkConfig, pair: Pair):
   return `To prevent that, ${larger}; if the link is too slow for its ports, raise link.userClock or link.rate`;
 }
 
+/** What keeps the link from feeding a port at its line rate, if anything plainly does. */
+function slowLinkAdvice({ source }: LinkConfig, pair: Pair): string | undefined {
+  const { edgesWithoutCredit, edgesWithoutData } = pair.counters();
+  const edges = (pair.now * source.userClock.edges) / source.userClock.cycles;
+  if (isBusFull(pair)) return 'The bus is full, so the port gets less than its line rate. Raise link.rate';
+  if (edgesWithoutCredit + edgesWithoutData < SPARE_SHARE * edges)
+    return 'The user clock is too slow for the port to get its line rate. Raise link.userClock or link.width';
+  if (edgesWithoutCredit > edges / 2)
+    return 'The channel waits for credit. Raise source.maxBurst1 and source.maxBurst2';
+  return undefined;
+}
+
 function underrunAdvice(port: SinkPortConfig, config: LinkConfig, pair: Pair): string {
   const burst = config.source.burstLen * CREDIT_BYTES;
   const full = sinkPorts(config).find(
@@ -40,6 +53,9 @@ function underrunAdvice(port: SinkPortConfig, config: LinkConfig, pair: Pair): s
   );
   if (full)
     return `The queue of channel ${full.channel} filled, which blocks all channels. Raise its queueBytes (now ${formatCount(full.capacity)}), or lower its highWatermark`;
+  const slowLink = !hasFilled(pair.ports.counters(port)) && slowLinkAdvice(config, pair);
+  if (slowLink)
+    return `${slowLink}. A higher startBytes (now ${formatCount(port.startBytes)}) would stop the under-runs, but the port would then wait between packets`;
   return `Raise the port's startBytes (now ${formatCount(port.startBytes)}), or set it to packet. If the link is faster than the port, a higher highWatermark (now ${formatCount(port.highWatermark)}) helps too`;
 }
 

@@ -4,6 +4,11 @@ import { isSaturated, type Ports } from '../kernel/ports.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import type { PortResult } from './result.js';
 
+/** A port that loses no more than this share of its time is taken to hold its line rate. */
+const SLIGHT_LOSS = 0.005;
+/** All ports of a saturated link ask for data at once when it starts, and some have to wait. */
+const RUSH_CYCLES = 8192;
+
 export interface PortTally {
   side: Side;
   channel: number;
@@ -44,6 +49,19 @@ export function tallyPorts(ports: Ports, config: LinkConfig, trafficCycles: numb
       busyCycles: Math.min(cycles, Math.round(lineBytes / port.bytesPerCycle)),
     };
   });
+}
+
+/** Whether a sink port's queue ever reached its high watermark. */
+export const hasFilled = ({ queueTrough }: Pick<PortTally, 'queueTrough'>): boolean => queueTrough >= 0;
+
+/**
+ * Whether a sink port with saturated traffic waited for data notably. Until its queue has filled, the count includes
+ * the start of each job, which can also cost as much time as the line needs for all that the queue came to hold.
+ */
+export function isStarved(port: PortTally): boolean {
+  const { saturatedJobs, queuePeak, bitsPerCycle, lostCycles, cycles } = port;
+  const startCycles = hasFilled(port) ? 0 : saturatedJobs * (RUSH_CYCLES + (8 * queuePeak) / bitsPerCycle);
+  return saturatedJobs > 0 && lostCycles - startCycles > SLIGHT_LOSS * cycles;
 }
 
 /** The cycles over which a channel's rate is measured, if a sink port sets its pace. */

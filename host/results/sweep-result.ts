@@ -49,6 +49,9 @@ export interface SweepPoint extends Pick<RunResult, Figures> {
   ceilingGbps: number | null;
   /** Of the fullest receive queue. */
   queuePeakBytes: number;
+  /** With ports: the lowest of any port that carried traffic, and the most that any sink port lost. */
+  utilisation?: number;
+  lostLineTime?: number;
   search?: SearchResult;
   overload?: Overload;
 }
@@ -91,6 +94,8 @@ export interface SweepProgress {
 }
 
 export const isSkipped = (point: SweepPoint | SkippedPoint): point is SkippedPoint => !('verdict' in point);
+
+export const hasPorts = ({ utilisation }: SweepPoint): boolean => utilisation !== undefined;
 
 /** The points that ran and those that were skipped, in the order of the grid. A stored result may have no such list. */
 export function allPoints({ points, skipped = [] }: SweepResult): (SweepPoint | SkippedPoint)[] {

@@ -14,6 +14,7 @@ const IS_CAVEAT = {
   underrun: true,
   blind: true,
   behind: true,
+  lostLineTime: true,
   impaired: true,
   backlog: true,
   lateFault: true,

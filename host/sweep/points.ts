@@ -13,6 +13,15 @@ import { Search } from './search.js';
 
 type Outcome = Pick<SweepPoint, 'search' | 'overload'> & { result: RunResult };
 
+function portFigures({ ports }: RunResult): Pick<SweepPoint, 'utilisation' | 'lostLineTime'> {
+  if (ports.length === 0) return {};
+  const shares = ports.map(({ utilisation }) => utilisation).filter((share) => share > 0);
+  return {
+    utilisation: shares.length > 0 ? Math.min(...shares) : 0,
+    lostLineTime: Math.max(...ports.map(({ lostLineTime }) => lostLineTime)),
+  };
+}
+
 function pointOf(settings: Settings, { result, ...found }: Outcome): SweepPoint {
   const { verdict, digest, failures, totals, rates, latency, fairness, budget, bottleneck, errors } = result;
   return {
@@ -24,6 +33,7 @@ function pointOf(settings: Settings, { result, ...found }: Outcome): SweepPoint 
     ...found,
     ceilingGbps: scenarioCeilingGbps(result.scenario),
     queuePeakBytes: Math.max(0, ...result.channels.map((channel) => channel.queuePeakBytes)),
+    ...portFigures(result),
     ...{ digest, totals, rates, latency, fairness, budget, bottleneck, errors },
   };
 }

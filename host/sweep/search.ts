@@ -3,7 +3,7 @@
 import type { RunResult } from '../results/result.js';
 import type { SearchResult, Trial } from '../results/sweep-result.js';
 import type { Values } from '../scenario/quantities/range.js';
-import { parseFraction } from '../scenario/quantities/units.js';
+import { parseAllowance, parseFraction } from '../scenario/quantities/units.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 
 export interface Found {
@@ -22,11 +22,15 @@ export function withSearchLimits(scenario: Scenario): Scenario {
   return { ...scenario, expect: { ...scenario.expect, maxHeldBack: scenario.expect.maxHeldBack ?? 0 } };
 }
 
-/** In a short trial the send queues hide an overload, which a longer one would show as drops. */
+/** A link that is too slow may pass a short trial with a warning. Each counts, unless the scenario allows what it leads to. */
 function failIfBehind(result: RunResult): RunResult {
-  const behind = result.warnings.find(({ kind }) => kind === 'behind');
-  if (!behind || result.verdict === 'fail' || parseFraction(result.scenario.expect.maxHeldBack ?? 0) > 0)
-    return result;
+  const { maxHeldBack = 0, maxOverruns = 0, maxLostLineTime } = result.scenario.expect;
+  const mayDrop = parseFraction(maxHeldBack) > 0 || Object.values(parseAllowance(maxOverruns)).some(Boolean);
+  const behind = result.warnings.find(
+    ({ kind }) =>
+      (kind === 'behind' && !mayDrop) || (kind === 'lostLineTime' && maxLostLineTime === undefined),
+  );
+  if (!behind || result.verdict === 'fail') return result;
   return {
     ...result,
     verdict: 'fail',

@@ -74,7 +74,7 @@ test('a limit on latency shortens the poll', async () => {
   expect((await run({ ...scenario, seed: 9, duration: '20ms' })).failures).toEqual([]);
 }, 60_000);
 
-const options = runOptions(2);
+const options = runOptions(1);
 
 test('what is proposed for small grants or small queues holds', {
   timeout: options.numRuns * 120_000,

@@ -34,7 +34,11 @@ function runTiles({ totals, rates, latency }: RunResult): Tile[] {
   const requested =
     rates.requestedGbps === null ? 'saturated' : `${formatGbps(rates.requestedGbps)} requested`;
   return [
-    ['Delivered', formatGbps(rates.deliveredGbps), `${formatNumber(rates.deliveredMpps)} Mpps, ${requested}`],
+    [
+      'Delivered',
+      formatGbps(rates.deliveredGbps),
+      `${formatNumber(rates.deliveredMpps, 4)} Mpps, ${requested}`,
+    ],
     ['Bus efficiency', formatPercent(rates.busEfficiency), `of ${formatGbps(rates.busGbps)}`],
     [
       'Latency, p99',
