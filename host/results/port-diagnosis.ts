@@ -41,7 +41,7 @@ function slowLinkAdvice({ source }: LinkConfig, pair: Pair): string | undefined 
   if (isBusFull(pair)) return 'The bus is full, so the port gets less than its line rate. Raise link.rate';
   if (edgesWithoutCredit + edgesWithoutData < SPARE_SHARE * edges)
     return 'The user clock is too slow for the port to get its line rate. Raise link.userClock or link.width';
-  if (edgesWithoutCredit > edges / 2)
+  if (edgesWithoutCredit > edgesWithoutData)
     return 'The channel waits for credit. Raise source.maxBurst1 and source.maxBurst2';
   return undefined;
 }
