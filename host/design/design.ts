@@ -51,6 +51,13 @@ interface Proven {
   outcomes: Outcome[];
 }
 
+/** A queue that proved too small may do with any further economy, and a watermark that is too low with a shorter poll. */
+function mayRelieve({ nextEconomy, config }: Proposal, { obstacle: { key } }: Blocked): boolean {
+  if (!nextEconomy) return false;
+  const isSooner = nextEconomy.pollCycles < config.queues.pollCycles;
+  return key === 'sink.ports.queueBytes' || (key === 'sink.ports.highWatermark' && isSooner);
+}
+
 class Designer {
   trialsDone = 0;
   private lessons = NO_LESSONS;
@@ -103,10 +110,8 @@ class Designer {
     try {
       this.lessons = learn(lessons, proposal, outcomes, { fixesSendQueue: fixesSendQueue(card), isGrowing });
     } catch (error) {
-      // A watermark that is too low may do if the queue's level is reported sooner.
-      const isSooner = (proposal.nextEconomy?.pollCycles ?? Infinity) < proposal.config.queues.pollCycles;
-      if (!(isSooner && error instanceof Blocked && error.obstacle.key === 'sink.ports.highWatermark'))
-        throw error;
+      if (!(error instanceof Blocked && mayRelieve(proposal, error))) throw error;
+      this.refusal ??= error;
       return this.economise(proposal, {});
     }
     if (this.isTooSlow(proposal, outcomes)) return this.economise(proposal, { isTooSlow: true });

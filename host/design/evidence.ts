@@ -1,5 +1,6 @@
 // What a round of trials has shown, and what the next proposal must do about it.
 
+import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import { findBottleneck } from '../results/bottleneck.js';
 import { BUDGET_LABELS } from '../results/budget.js';
 import { measure } from '../results/measure.js';
@@ -80,14 +81,12 @@ export function fullestSendQueue(outcomes: readonly Outcome[]): Sample | undefin
 }
 
 function floorsAfter(queue: SinkQueue, floors: Floors, evidence: SinkEvidence, proposal: Proposal): Floors {
-  const { startBytes, highWatermark, fixed, isCapped } = queue;
+  const { startBytes, highWatermark, fixed, isCapped, mayStartLater } = queue;
   const { peak, trough, lead, underran, starved } = evidence;
   const next = { ...floors };
   const reserve = highWatermark - startBytes;
   const used = trough === null ? 0 : highWatermark - trough;
   const failed = underran ?? starved;
-  const mayStartLater =
-    fixed.startBytes === undefined && !queue.storesWhole && !(isCapped && floors.start >= highWatermark);
   if (failed && isCapped && !(underran && mayStartLater)) {
     const key = fixed.highWatermark === undefined ? 'queueBytes' : 'highWatermark';
     const message = `with ${failed.outcome.name}, the sink port of channel ${failed.channel} ${underran ? 'under-runs' : 'loses line time'}. Raise the ${key} of channels ${formatIndices(queue.channels)}, or leave it out`;
@@ -98,7 +97,9 @@ function floorsAfter(queue: SinkQueue, floors: Floors, evidence: SinkEvidence, p
     throw new Blocked(`sink.ports.${key}`, message, needed);
   }
   if (!isCapped && (failed || LEAST_MARGIN * used > reserve))
-    next.reserve = Math.ceil(Math.max(NEW_MARGIN * used, failed ? BLIND_STEP * reserve : 0));
+    next.reserve = Math.ceil(
+      Math.max(NEW_MARGIN * used, failed ? BLIND_STEP * Math.max(reserve, CREDIT_BYTES) : 0),
+    );
   if (mayStartLater && lead !== null && LEAST_MARGIN * (startBytes - lead) > startBytes)
     next.start = Math.ceil(
       Math.max(startBytes + stepBytes(proposal.config), NEW_MARGIN * (startBytes - lead)),

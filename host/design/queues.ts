@@ -42,6 +42,7 @@ export interface SinkQueue extends Record<Key, number> {
   storesWhole: boolean;
   /** The high watermark cannot rise, as it is given or as the queue has no more room. */
   isCapped: boolean;
+  mayStartLater: boolean;
   /** The grant that the port counts on when its queue runs low: MaxBurst2, or MaxBurst1 below the low watermark. */
   credits: number;
   /** The highest level from which a grant can still be used up: a watermark and its MaxBurst. */
@@ -169,6 +170,7 @@ function sizeFor(credits: number, entry: PortEntry, card: Card, floors: Floors, 
     highWatermark,
     queueBytes: fixed.queueBytes ?? Math.min(MAX_QUEUE_BYTES, roundUp(needed.total, CREDIT_BYTES)),
     isCapped: fixed.highWatermark !== undefined || guard >= room,
+    mayStartLater: fixed.startBytes === undefined && startBytes < Math.min(greatest, ceiling),
     credits,
     grantedUpTo: needed.total - lmax.total,
     lmax,
