@@ -23,12 +23,8 @@ const MAX_REPLAY_PAIRS = 256;
 
 export function checkSource(
   scenario: Scenario,
-  { pcap, loop = 1, replaySpeed = Infinity, wireLength = false }: CaptureSource,
+  { pcap, loop = 1, replaySpeed = Infinity }: CaptureSource,
 ): void {
-  if (typeof wireLength !== 'boolean')
-    throw new InputError(
-      `wireLength: ${JSON.stringify(wireLength)} is not valid; allowed: true or false, without quotes`,
-    );
   if (Array.isArray(pcap) && pcap.length === 0) throw new InputError('--pcap: the list names no capture');
   if (scenario.pairs > MAX_REPLAY_PAIRS) {
     throw new InputError(`pairs: a capture can be spread over at most ${MAX_REPLAY_PAIRS} pairs`);

@@ -27,6 +27,8 @@ export type OptionNames<Options> = Record<Exclude<keyof Options, keyof CallOptio
 const SHARED_OPTIONS = ['html', 'signal', 'onWarning', 'onResult'];
 /** Flags that shape only what a command prints. */
 const PRINTING_FLAGS = ['json', 'perChannel', 'logEvery'];
+/** A text such as 'false' would turn these on. */
+const SWITCHES = ['wireLength', 'bail', 'rfc2544'];
 
 /** Gives nothing if the result has nothing to write. */
 type Format<Result> = (result: Result) => string | undefined | Promise<string | undefined>;
@@ -116,6 +118,10 @@ export async function call<Result extends Verdict, Options extends CallOptions<R
   const warnings = new WarningLog(options.onWarning);
   const known = [...SHARED_OPTIONS, ...Object.keys(names)];
   for (const [name, value] of Object.entries(given)) {
+    if (SWITCHES.includes(name) && typeof value === 'string')
+      throw new InputError(
+        `${name}: ${JSON.stringify(value)} is not valid; allowed: true or false, without quotes`,
+      );
     if (value === undefined || known.includes(name) || PRINTING_FLAGS.includes(name)) continue;
     const complaint = complaintAbout(name, known);
     warnings.add('setting', complaint);
