@@ -1,21 +1,25 @@
 // An event-driven switch of three links: one in, two out. When one output stalls, a single queue in the switch
 // holds back the packets for the other output too. That is head-of-line blocking; a channel for each output avoids it.
+// Run it with: node examples/switch.mjs
 import { Link } from 'spi42';
 
 const PACKET = new Uint8Array(500);
 const PACKETS = 400;
-export const STALL_CYCLES = 400_000;
+const STALL_CYCLES = 400_000;
 const OPTIONS = { channels: 2, source: { sendQueueBytes: '4KiB' } };
 
-/** Returns the cycle by which the healthy output has all its packets. */
-export function finishTime(channelPerOutput: boolean): number {
+/**
+ * Returns the cycle by which the healthy output has all its packets.
+ * @param {boolean} channelPerOutput
+ */
+function finishTime(channelPerOutput) {
   const input = new Link(OPTIONS);
   const outputs = [new Link(OPTIONS), new Link(OPTIONS)];
   const links = [input, ...outputs];
-  // Each packet is just its output's number. Input channel 0 carries them all, or only those for output 0.
-  const unsent: number[][] = [[], []];
+  // A packet's tag is the number of its output. Input channel 0 carries all, or only those for output 0.
+  const unsent = [[], []];
   for (let index = 0; index < PACKETS; index++) unsent[channelPerOutput ? index % 2 : 0].push(index % 2);
-  const queues: { data: Uint8Array; output: number }[][] = [[], []];
+  const queues = [[], []];
   outputs[0].pause(0);
 
   for (let now = 0, arrived = 0; ; ) {
@@ -38,3 +42,7 @@ export function finishTime(channelPerOutput: boolean): number {
     for (const link of links) link.advanceTo(now);
   }
 }
+
+console.log(`Output 0 is stalled until cycle ${STALL_CYCLES}.`);
+console.log(`With one shared queue, output 1 has all its packets at cycle ${finishTime(false)}.`);
+console.log(`With a channel for each output, it has them at cycle ${finishTime(true)}.`);
