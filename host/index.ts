@@ -9,7 +9,7 @@ export { type Fault, Link, type LinkSnapshot } from './api/link.js';
 export { Sink, type SinkOutput, type SinkState } from './api/sink.js';
 export { HIGH_IMPEDANCE, Source } from './api/source.js';
 export { InputError } from './errors.js';
-export { flagNames } from './kernel/flags.js';
+export { flagNames } from './kernel/readout/flags.js';
 export type {
   ChannelCounters,
   Counters,
@@ -17,6 +17,6 @@ export type {
   Levels,
   LinkEvent,
   PacketFlag,
-} from './kernel/readings.js';
+} from './kernel/readout/readings.js';
 export type { ScenarioOptions } from './scenario/settings.js';
 export * from './testbench/index.js';

@@ -1,7 +1,7 @@
 import { AXI_SETTLING_EDGES, AxiError, Pin } from '../../assembly/abi/pins.js';
 import { InputError } from '../errors.js';
 import { Core } from '../kernel/core.js';
-import type { LinkEvent } from '../kernel/readings.js';
+import type { LinkEvent } from '../kernel/readout/readings.js';
 import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import { requireBits, requireWhole } from './checks.js';
 import { defineSignals, type Signal, type Signals } from './signals.js';

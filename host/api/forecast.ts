@@ -5,7 +5,7 @@
 import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
-import type { PacketBlock } from '../kernel/readings.js';
+import type { PacketBlock } from '../kernel/readout/readings.js';
 import type { Interest } from './interest.js';
 
 /** What a copy showed in answer to a question: the cycles of all that it asks for before `until`, latest first. */

@@ -1,6 +1,6 @@
 import { PacketField } from '../../assembly/abi/reports.js';
-import { flagNames } from '../kernel/flags.js';
-import type { PacketBlock, PacketFlag } from '../kernel/readings.js';
+import { flagNames } from '../kernel/readout/flags.js';
+import type { PacketBlock, PacketFlag } from '../kernel/readout/readings.js';
 import { PacketBatch } from './batch.js';
 
 export interface ReceivedPacket {

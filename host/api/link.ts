@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair, type PairSnapshot } from '../kernel/pair.js';
 import { deriveSeed } from '../kernel/random.js';
-import type { ChannelCounters, Counters, Levels, LinkEvent } from '../kernel/readings.js';
+import type { ChannelCounters, Counters, Levels, LinkEvent } from '../kernel/readout/readings.js';
 import { parseScenario, resolvePair, type ScenarioOptions } from '../scenario/index.js';
 import { parseValues } from '../scenario/parse.js';
 import { resolveFault } from '../scenario/resolve/faults.js';

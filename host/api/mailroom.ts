@@ -1,5 +1,5 @@
 import { PacketField } from '../../assembly/abi/reports.js';
-import type { LinkEvent, PacketBlock } from '../kernel/readings.js';
+import type { LinkEvent, PacketBlock } from '../kernel/readout/readings.js';
 import { Inbox } from './inbox.js';
 
 /** Beyond these, `send` refuses until the caller has received. */

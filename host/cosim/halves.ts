@@ -3,7 +3,7 @@ import { CREDIT_WORDS } from '../../assembly/abi/control-word.js';
 import { UNDERRUN_FLAG } from '../../assembly/abi/ports.js';
 import { Flag } from '../../assembly/abi/reports.js';
 import { type FaultConfig, frameSymbols, type LinkConfig, type Side } from '../kernel/config.js';
-import type { PacketView } from '../kernel/readings.js';
+import type { PacketView } from '../kernel/readout/readings.js';
 import type { SentPacket } from './ends.js';
 
 /** A design needs no longer than this to show that it has seen a fault, beyond the end of the burst or frame. */

@@ -1,5 +1,5 @@
 import { BINS_PER_OCTAVE } from '../../assembly/abi/reports.js';
-import type { ChannelCounters } from '../kernel/readings.js';
+import type { ChannelCounters } from '../kernel/readout/readings.js';
 import { latencyOf } from '../results/latency.js';
 import type { Latency } from '../results/result.js';
 

@@ -13,7 +13,7 @@ import { STOPPED_CLOCK_CYCLES } from '../decode/silence.js';
 import type { LinkConfig } from '../kernel/config.js';
 import type { Outside } from '../kernel/outside.js';
 import { Pair } from '../kernel/pair.js';
-import type { Counters, PacketView } from '../kernel/readings.js';
+import type { Counters, PacketView } from '../kernel/readout/readings.js';
 import { sum } from '../scenario/resolve/ratios.js';
 import { counted, formatList, formatNs } from '../text/format.js';
 import { BusWatcher } from './bus-watcher.js';

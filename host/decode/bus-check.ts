@@ -2,8 +2,8 @@
 import { Flag } from '../../assembly/abi/reports.js';
 import type { TraceBlock } from '../formats/trace/index.js';
 import { BusDecoder } from '../kernel/decoder.js';
-import { flagNames } from '../kernel/flags.js';
-import type { LinkEvent, PacketView, Violation } from '../kernel/readings.js';
+import { flagNames } from '../kernel/readout/flags.js';
+import type { LinkEvent, PacketView, Violation } from '../kernel/readout/readings.js';
 import { assuranceOf } from './assurance.js';
 import type { DecodeEvent, DecodeSummary, PacketEvent } from './events.js';
 import { isOnStatusBus, messageOf, ruleEvent, wordText } from './findings.js';

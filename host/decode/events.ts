@@ -1,5 +1,5 @@
 // What `decode` finds. These objects are the lines of `--jsonl`.
-import type { PacketFlag, Violation } from '../kernel/readings.js';
+import type { PacketFlag, Violation } from '../kernel/readout/readings.js';
 import type { Coverage } from './rule-checker.js';
 
 export const RULE_KINDS = [

@@ -1,7 +1,7 @@
 // Each finding's rule, in a sentence.
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import { Breach } from '../../assembly/abi/rules.js';
-import type { PacketFlag } from '../kernel/readings.js';
+import type { PacketFlag } from '../kernel/readout/readings.js';
 import { counted, formatCount } from '../text/format.js';
 import type { DecodeEvent, Finding, PacketEvent, RuleEvent, RuleKind } from './events.js';
 import type { BreachReport, Rotation, RuleLimits } from './rule-checker.js';

@@ -3,8 +3,8 @@ import { type Breach, BreachField, RuleReading, RuleSetting, Situation } from '.
 import type { SourceConfig } from '../kernel/config.js';
 import { encode, encodeSource } from '../kernel/encode.js';
 import { Kernel } from '../kernel/loader.js';
-import { namesOf } from '../kernel/names.js';
-import type { Named } from '../kernel/readings.js';
+import { namesOf } from '../kernel/readout/names.js';
+import type { Named } from '../kernel/readout/readings.js';
 
 /** `assembly/abi/rules.ts` gives each limit's meaning. The calendar is that of `core`. */
 export type RuleLimits = Named<typeof RuleSetting> & { core: SourceConfig };

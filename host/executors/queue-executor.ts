@@ -31,7 +31,8 @@ const KEPT_RESULTS = { age: 3600, count: 1000 };
 
 /** Sends jobs through BullMQ to `spi42 worker` processes. */
 export class QueueExecutor implements Executor {
-  threads = 0;
+  /** A short job can end before its start is heard of, so there is at least one. */
+  threads = 1;
   private readonly release = releaseName();
   private readonly queue: Queue<Order>;
   private readonly events: QueueEvents<unknown>;

@@ -2,7 +2,7 @@
 // so the job is run again without it. docs/results.md calls that a control run.
 
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
-import type { Findings } from '../kernel/readings.js';
+import type { Findings } from '../kernel/readout/readings.js';
 import type { Failure } from '../results/result.js';
 import type { Tally } from '../results/tally.js';
 import { hasRoomyQueues, isSafeByDesign } from '../scenario/resolve/margins.js';

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
 import type { Pair } from '../kernel/pair.js';
 import type { PortCounters } from '../kernel/ports.js';
-import type { Counters } from '../kernel/readings.js';
+import type { Counters } from '../kernel/readout/readings.js';
 import { type ChannelTally, DIGEST_DIGITS } from '../results/tally.js';
 import type { Job } from './job.js';
 

@@ -2,7 +2,7 @@
 
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
-import type { Counters } from '../kernel/readings.js';
+import type { Counters } from '../kernel/readout/readings.js';
 import { whyNoProgress, whyNoSync } from '../results/diagnosis.js';
 import { addSample, emptySeries, nextSampleAt } from '../results/levels.js';
 import type { Failure, LevelSeries } from '../results/result.js';

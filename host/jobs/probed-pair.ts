@@ -1,6 +1,6 @@
 import type { LinkConfig } from '../kernel/config.js';
 import { Pair } from '../kernel/pair.js';
-import type { Observers, Probe } from '../kernel/readings.js';
+import type { Observers, Probe } from '../kernel/readout/readings.js';
 
 /** The cycles from `from` up to, but without, `to`. */
 export interface CycleWindow {

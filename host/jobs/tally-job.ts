@@ -1,8 +1,8 @@
 // Judges a job that has ended, and turns its pair's counters into a tally.
 import type { LinkConfig, ScheduledFault } from '../kernel/config.js';
-import { firstHarm } from '../kernel/harm.js';
 import type { Pair } from '../kernel/pair.js';
-import type { Counters, Findings } from '../kernel/readings.js';
+import { firstHarm } from '../kernel/readout/harm.js';
+import type { Counters, Findings } from '../kernel/readout/readings.js';
 import { type AlignmentTally, laneFailure, tallyAlignment } from '../results/alignment.js';
 import { backlogOf, queueUse } from '../results/bottleneck.js';
 import { cycleBudget } from '../results/budget.js';

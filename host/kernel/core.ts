@@ -1,10 +1,10 @@
 import { Pin } from '../../assembly/abi/pins.js';
 import type { LinkConfig } from './config.js';
 import { encodeSink, encodeSource } from './encode.js';
-import { takeEvents } from './events.js';
 import { Kernel } from './loader.js';
 import { Phy } from './phy.js';
-import type { LinkEvent } from './readings.js';
+import { takeEvents } from './readout/events.js';
+import type { LinkEvent } from './readout/readings.js';
 
 /** One core of a link with its pins, in a kernel instance of its own. It trusts its arguments. */
 export class Core {

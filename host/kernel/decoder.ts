@@ -1,10 +1,10 @@
 import { REPORTED_BLOCK_CYCLES } from '../../assembly/abi/limits.js';
 import type { SinkConfig, SourceConfig } from './config.js';
 import { encodeSink, encodeSource } from './encode.js';
-import { takeEvents } from './events.js';
 import { Kernel } from './loader.js';
-import { eachPacket, takePackets } from './packets.js';
-import type { LinkEvent, PacketView } from './readings.js';
+import { takeEvents } from './readout/events.js';
+import { eachPacket, takePackets } from './readout/packets.js';
+import type { LinkEvent, PacketView } from './readout/readings.js';
 
 const ANY_CORE = {
   width: 128,

@@ -15,7 +15,7 @@ import type {
   SourceConfig,
   StreamConfig,
 } from './config.js';
-import type { Observers } from './readings.js';
+import type { Observers } from './readout/readings.js';
 
 type Slots = Record<number, number | boolean | undefined>;
 

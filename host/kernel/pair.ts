@@ -5,15 +5,15 @@ import { FaultSetting, Until } from '../../assembly/abi/settings.js';
 import { InputError } from '../errors.js';
 import type { FaultConfig, LinkConfig } from './config.js';
 import { encodeFault, encodeLink, encodeSink, encodeSource, encodeStream } from './encode.js';
-import { takeEvents } from './events.js';
 import { FaultTimeline, type TimelineState } from './fault-timeline.js';
-import { firstHarm, type Place } from './harm.js';
 import { Kernel } from './loader.js';
-import { namesOf } from './names.js';
 import { Outside } from './outside.js';
-import { eachPacket, takePackets } from './packets.js';
 import { Phy } from './phy.js';
 import { Ports } from './ports.js';
+import { takeEvents } from './readout/events.js';
+import { firstHarm, type Place } from './readout/harm.js';
+import { namesOf } from './readout/names.js';
+import { eachPacket, takePackets } from './readout/packets.js';
 import type {
   ChannelCounters,
   Counters,
@@ -23,7 +23,7 @@ import type {
   Observers,
   PacketColumns,
   Probe,
-} from './readings.js';
+} from './readout/readings.js';
 import { STAGE_BYTES, Stage } from './stage.js';
 
 const COUNTERS = namesOf<keyof Counters>(Counter);

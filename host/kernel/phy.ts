@@ -12,7 +12,7 @@ import {
 import type { PhyConfig } from './config.js';
 import { encode } from './encode.js';
 import type { Kernel } from './loader.js';
-import { namesOf } from './names.js';
+import { namesOf } from './readout/names.js';
 
 /** Steps of a static clock's phase in one bit time. */
 export const CLOCK_PHASES = 128;

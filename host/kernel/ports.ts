@@ -3,7 +3,7 @@ import { FlowReading, PortCounter, PortSetting, PortSide, PortState } from '../.
 import { frameSymbols, type LinkConfig, type PortConfig, type Side, type SinkPortConfig } from './config.js';
 import { encode } from './encode.js';
 import type { Kernel } from './loader.js';
-import { namesOf } from './names.js';
+import { namesOf } from './readout/names.js';
 
 export type PortCounters = Record<Uncapitalize<Exclude<keyof typeof PortCounter, 'Count'>>, number>;
 export type PortStateName = Uncapitalize<keyof typeof PortState>;

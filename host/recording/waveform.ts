@@ -3,7 +3,7 @@ import { InputError } from '../errors.js';
 import type { ByteSink } from '../formats/output-file.js';
 import { MAX_VCD_SECONDS, VcdWriter } from '../formats/trace/vcd-writer.js';
 import type { CycleWindow } from '../jobs/probed-pair.js';
-import type { EventType, LinkEvent, Probe } from '../kernel/readings.js';
+import type { EventType, LinkEvent, Probe } from '../kernel/readout/readings.js';
 import { parseCycles, type Quantity, QuantityError } from '../scenario/quantities/units.js';
 import type { ResolvedPair } from '../scenario/resolve/resolve.js';
 

@@ -1,5 +1,5 @@
 import type { ClockRatio } from '../kernel/config.js';
-import type { Counters } from '../kernel/readings.js';
+import type { Counters } from '../kernel/readout/readings.js';
 import type { CycleBudget } from './result.js';
 
 export const BUDGET_LABELS: Readonly<Record<keyof CycleBudget, string>> = {

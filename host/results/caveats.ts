@@ -31,11 +31,13 @@ const overrun: Check = ({ totals: { overruns } }) =>
 const underrun: Check = ({ totals: { underruns } }) =>
   underruns > 0 && `sink ports spoiled ${counted(underruns, 'packet')} by under-runs`;
 
-const noTraffic: Check = ({ totals, interrupted }, { failures }) =>
-  totals.packetsSent === 0 &&
-  !interrupted &&
-  failures.length === 0 &&
-  'no packet was sent, so nothing was tested';
+const noTraffic: Check = ({ totals, interrupted }, { failures }, { pairs }) => {
+  if (interrupted || failures.length > 0) return false;
+  if (totals.packetsSent === 0) return 'no packet was sent, so nothing was tested';
+  return (
+    totals.pairs < pairs && `only ${totals.pairs} of the ${pairs} pairs had run when the wall time was up`
+  );
+};
 
 export const blind = ({ blindShare }: Pick<Figures, 'blindShare'>): string | false =>
   blindShare !== null &&

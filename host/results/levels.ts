@@ -1,5 +1,5 @@
 // FIFO and queue levels over time, in bounded memory: a full series drops every other sample.
-import type { Levels } from '../kernel/readings.js';
+import type { Levels } from '../kernel/readout/readings.js';
 import type { LevelSeries } from './result.js';
 
 const FIRST_INTERVAL = 256;

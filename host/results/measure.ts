@@ -1,7 +1,7 @@
 // From a merged tally to the figures that users read.
 
 import type { LinkConfig } from '../kernel/config.js';
-import type { Counters } from '../kernel/readings.js';
+import type { Counters } from '../kernel/readout/readings.js';
 import { settingsInForce, type TrafficFacts } from '../scenario/in-force.js';
 import { distinctPairs } from '../scenario/overrides.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';

@@ -1,7 +1,7 @@
 // The result of a run, as `--json` prints it. docs/results.md describes each field.
 
 import type { Side } from '../kernel/config.js';
-import type { Levels, Violation } from '../kernel/readings.js';
+import type { Levels, Violation } from '../kernel/readout/readings.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import type { Warning } from './warnings.js';
 

@@ -1,6 +1,6 @@
 // What jobs give back. Tallies are plain JSON of whole numbers, so they merge to the same result in any order.
 
-import type { ChannelCounters, Counters, LatencyBins } from '../kernel/readings.js';
+import type { ChannelCounters, Counters, LatencyBins } from '../kernel/readout/readings.js';
 import { type AlignmentTally, mergeAlignments } from './alignment.js';
 import { earlierOf, type LateFault } from './fault-times.js';
 import { emptySeries, mergeSeries } from './levels.js';

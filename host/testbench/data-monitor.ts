@@ -2,7 +2,7 @@
 import { CREDIT_BYTES } from '../../assembly/abi/limits.js';
 import { Flag } from '../../assembly/abi/reports.js';
 import type { Kernel } from '../kernel/loader.js';
-import type { EventType, LinkEvent } from '../kernel/readings.js';
+import type { EventType, LinkEvent } from '../kernel/readout/readings.js';
 import { BusDecoder, type Piece } from './decoder.js';
 import type { MessageLog } from './messages.js';
 import type { BenchSettings } from './options.js';

@@ -2,9 +2,9 @@
 import { PieceField } from '../../assembly/abi/testbench.js';
 import type { SinkConfig } from '../kernel/config.js';
 import { encodeSink } from '../kernel/encode.js';
-import { takeEvents } from '../kernel/events.js';
 import type { Kernel } from '../kernel/loader.js';
-import type { LinkEvent } from '../kernel/readings.js';
+import { takeEvents } from '../kernel/readout/events.js';
+import type { LinkEvent } from '../kernel/readout/readings.js';
 
 /** Part of a burst. `flags` holds `Flag` bits: SOP on a burst's first piece, and how it ended on its last. */
 export interface Piece {

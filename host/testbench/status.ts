@@ -4,9 +4,9 @@ import { Status } from '../../assembly/abi/reports.js';
 import { DesignPin } from '../../assembly/abi/testbench.js';
 import type { CoreConfig, LinkConfig } from '../kernel/config.js';
 import { encodeSource } from '../kernel/encode.js';
-import { takeEvents } from '../kernel/events.js';
 import type { Kernel } from '../kernel/loader.js';
-import type { LinkEvent } from '../kernel/readings.js';
+import { takeEvents } from '../kernel/readout/events.js';
+import type { LinkEvent } from '../kernel/readout/readings.js';
 import type { MessageLog } from './messages.js';
 
 /** In the order of their codes. */

@@ -4,7 +4,7 @@ import { FIFO_LOCATIONS } from '../../assembly/abi/limits.js';
 import type { RunObservers } from '../jobs/probed-pair.js';
 import type { CoreConfig, LinkConfig } from '../kernel/config.js';
 import type { Pair } from '../kernel/pair.js';
-import type { LinkEvent } from '../kernel/readings.js';
+import type { LinkEvent } from '../kernel/readout/readings.js';
 import { Bursts } from './bursts.js';
 import { ChannelSampler } from './channel-sampler.js';
 import { Ramps, Steps } from './curves.js';

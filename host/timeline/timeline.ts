@@ -1,6 +1,6 @@
 // A few microseconds of one pair, as plain JSON. Times count cycles from the start of the window.
 import type { PortStateName } from '../kernel/ports.js';
-import type { EventType } from '../kernel/readings.js';
+import type { EventType } from '../kernel/readout/readings.js';
 
 /** Values at rising times. The last point is at the end of the window. */
 export interface Curve<Value = number> {

@@ -1,7 +1,7 @@
 // Plays a case on a kernel pair or on the reference, and keeps all that it shows.
 import { isDeepStrictEqual } from 'node:util';
-import { flagNames } from '../../host/kernel/flags.js';
 import { Pair } from '../../host/kernel/pair.js';
+import { flagNames } from '../../host/kernel/readout/flags.js';
 import { ReferencePair } from '../reference/pair.js';
 
 const LONGEST_START = 12000;

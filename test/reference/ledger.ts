@@ -1,4 +1,4 @@
-import type { PacketFlag } from '../../host/kernel/readings.js';
+import type { PacketFlag } from '../../host/kernel/readout/readings.js';
 import type { Outgoing } from './send-queue.js';
 import { ADDRESSES } from './wire.js';
 

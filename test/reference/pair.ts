@@ -1,6 +1,6 @@
 // The rules of docs/timing.md, one cycle at a time. It shares no code with the kernels or the host.
 import type { FaultConfig, LinkConfig, PortConfig, Side } from '../../host/kernel/config.js';
-import type { Levels, LinkEvent, Probe } from '../../host/kernel/readings.js';
+import type { Levels, LinkEvent, Probe } from '../../host/kernel/readout/readings.js';
 import { Faults } from './faults.js';
 import { Ledger, type LedgerCounters, type ReferencePacket } from './ledger.js';
 import { Loopback } from './loopback.js';

@@ -1,4 +1,4 @@
-import type { PacketFlag } from '../../host/kernel/readings.js';
+import type { PacketFlag } from '../../host/kernel/readout/readings.js';
 import type { Arrival } from './ledger.js';
 import type { ReceiveQueues } from './receive-queues.js';
 import type { ReferenceSink } from './sink.js';

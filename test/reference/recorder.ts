@@ -1,4 +1,4 @@
-import type { EventType, LinkEvent } from '../../host/kernel/readings.js';
+import type { EventType, LinkEvent } from '../../host/kernel/readout/readings.js';
 
 export const COUNTER_NAMES = [
   'dataCycles',

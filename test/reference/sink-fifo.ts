@@ -1,5 +1,5 @@
 import type { SinkConfig } from '../../host/kernel/config.js';
-import type { PacketFlag } from '../../host/kernel/readings.js';
+import type { PacketFlag } from '../../host/kernel/readout/readings.js';
 import type { Recorder } from './recorder.js';
 import type { Beat } from './source-fifo.js';
 import { EOP, FIFO_LOCATIONS } from './wire.js';

@@ -163,6 +163,11 @@ describe('a pass says what it did not test', () => {
     expect(verdictLine(result)).toMatch(/^PASS no packet was sent, so nothing was tested/);
   });
 
+  test('a soak whose wall time is up before every pair has run', async () => {
+    const result = await soak({ pairs: 60_000 }, { wallTime: '1ms', epoch: '20us', workers: 1 });
+    expect(verdictLine(result)).toMatch(/^PASS but only \d+ of the 60000 pairs had run/);
+  });
+
   test('drops are on the verdict line, in the warnings and on an amber banner', async () => {
     const result = await run(await loadScenario('10x1gbe', { rate: '100Mbps', duration: '5ms' }));
     expect([result.verdict, kindsOf(result)]).toEqual(['pass', ['dropped']]);

@@ -1,5 +1,5 @@
 // Bus words that commit each protocol violation. Ctl is bit 16.
-import type { Violation } from '../../kernel/readings.js';
+import type { Violation } from '../../kernel/readout/readings.js';
 
 const CTL = 0x10000;
 const PAYLOAD = 0x8000;

@@ -1,5 +1,5 @@
-import { UNDERRUN_FLAG } from '../../assembly/abi/ports.js';
-import { Flag } from '../../assembly/abi/reports.js';
+import { UNDERRUN_FLAG } from '../../../assembly/abi/ports.js';
+import { Flag } from '../../../assembly/abi/reports.js';
 import { namesOf } from './names.js';
 import type { PacketFlag } from './readings.js';
 

@@ -1,7 +1,7 @@
 // What a pair reports.
 
-import type { ChannelCounter, Counter } from '../../assembly/abi/counters.js';
-import type { Finding } from '../../assembly/abi/reports.js';
+import type { ChannelCounter, Counter } from '../../../assembly/abi/counters.js';
+import type { Finding } from '../../../assembly/abi/reports.js';
 
 export type Named<Slots> = Record<Uncapitalize<Exclude<keyof Slots & string, 'Count'>>, number>;
 

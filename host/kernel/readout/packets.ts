@@ -1,5 +1,5 @@
-import { PacketField } from '../../assembly/abi/reports.js';
-import type { Kernel } from './loader.js';
+import { PacketField } from '../../../assembly/abi/reports.js';
+import type { Kernel } from '../loader.js';
 import type { PacketBlock, PacketView } from './readings.js';
 
 /** Gives the packets that a kernel has completed since the last call, if there are any. */

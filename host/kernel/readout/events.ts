@@ -1,5 +1,5 @@
-import { Event, EventField } from '../../assembly/abi/reports.js';
-import type { Kernel } from './loader.js';
+import { Event, EventField } from '../../../assembly/abi/reports.js';
+import type { Kernel } from '../loader.js';
 import { namesOf } from './names.js';
 import type { EventType, LinkEvent } from './readings.js';
 
