@@ -56,6 +56,20 @@ test.each(Object.entries(LOADS))('a thousand ends of windows change nothing with
   expect(new Set(digests).size).toBe(1);
 });
 
+// A location that leaves in the very cycle of a write is still in use, and only then does the last cycle count.
+test.each(['190MHz', '233MHz', '312MHz'])(
+  'a Source FIFO that is always nearly full stalls as the reference does at %s',
+  (userClock) => {
+    for (const size of [16, '1-40', 64, '17-130']) {
+      for (const afThresAssert of [440, 463, 478, 489]) {
+        const source = { burstLen: 4, afThresAssert, afThresNegate: afThresAssert + 17 };
+        const scenario = { link: { userClock, channels: 4 }, source, traffic: { size } };
+        expect(compareWithReference(caseOf(scenario, 4000)).differences).toEqual([]);
+      }
+    }
+  },
+);
+
 // A line fault ends the window before it, so only damage in the Source's FIFO can reach a burst that is cut through.
 test.each([
   ['two bits that cancel in DIP-4', 0x11, false, { packetsCorrupt: 149, packetsFlagged: 0 }],
