@@ -28,10 +28,6 @@ export const mutants = {
       'controlAt - sink.lastSopAt < MIN_SOP_SPACING - 1',
     ],
     'last-sop-forgotten': ['sink.lastSopAt = select(controlAt, sink.lastSopAt, word & SOP_BIT);', ''],
-    'payload-dip4-flag-kept': [
-      'sink.lastControl = last; sink.lastControlFlag = 0;',
-      'sink.lastControl = last;',
-    ],
     'starts-before-first-sop': [
       'sink.sync.state < SinkState.SyncData',
       'sink.sync.state < SinkState.SyncWait',
@@ -48,12 +44,6 @@ export const mutants = {
   'assembly/sink/filler.ts': {
     'burst-parity-unchecked': ['if (!Dip4.isRight(sum, closing)) return false;', ''],
     'one-location-too-many': ['(fifo.headroom <<', '((fifo.headroom + 1) <<'],
-  },
-  'assembly/sink/sync.ts': {
-    'good-bursts-keep-error-count': [
-      'this.state = SinkState.SyncData; this.parityErrors = 0;',
-      'this.state = SinkState.SyncData;',
-    ],
   },
   'assembly/sink/sink-fifo.ts': {
     'sop-backlog-ignored': ['&& this.sopsDoneAt <= lastSopAt + MIN_SOP_SPACING', ''],

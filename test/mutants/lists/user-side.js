@@ -33,7 +33,7 @@ export const mutants = {
       'if (piece.flags & ~(Flag.Sop | Flag.Eop)) break;',
       'if (piece.flags & ~(Flag.Sop | Flag.Eop | Flag.Abort)) break;',
     ],
-    'pad-bytes-not-counted': ['budget.add(Counter.PadBytes, padBytes);', ''],
+    'pad-bytes-not-counted': ['this.budget.add(Counter.PadBytes, padBytes);', ''],
   },
   'assembly/receive/reader.ts': {
     'half-location-not-freed': ['locations += (beats + 1) >> 1;', 'locations += beats >> 1;'],
