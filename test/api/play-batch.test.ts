@@ -7,7 +7,7 @@ import { runOptions } from '../laws/cases.js';
 const OPTIONS = {
   channels: 3,
   source: { sendQueueBytes: 40_000 },
-  sink: { ports: [{ channels: 2, rate: '2Gbps' }] },
+  sink: { ports: [{ channels: 2, rate: '2Gbps', highWatermark: '20KiB' }] },
   faults: { ber: 1e-5, events: [{ kind: 'outage', every: '20us' }] },
 };
 
