@@ -1,4 +1,5 @@
 // What `import 'spi42'` gives in Node.
+/// <reference types="node" preserve="true" />
 
 export { type DesignOptions, design } from './design/design.js';
 export type { DesignProgress, DesignResult } from './design/result.js';
