@@ -1,7 +1,5 @@
 // The ways in which a run can pass and yet prove less than it seems to.
-import type { LinkConfig } from '../kernel/config.js';
-import { distinctPairs } from '../scenario/overrides.js';
-import { busRate, resolvePair } from '../scenario/resolve/resolve.js';
+import { busRate, distinctConfigs } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { counted, formatNs, formatPercent } from '../text/format.js';
 import { isStarved } from './ports.js';
@@ -17,9 +15,6 @@ const NOTABLE_SHARE = 0.05;
 
 /** A random fault is taken as untested if the run would see it no more often than this. */
 const UNLIKELY = 0.1;
-
-const configsOf = (scenario: Scenario): LinkConfig[] =>
-  distinctPairs(scenario).map((pair) => resolvePair(scenario, pair).config);
 
 const dropped: Check = ({ totals: { packetsSent, packetsHeldBack } }) =>
   packetsHeldBack > 0 &&
@@ -47,7 +42,7 @@ export const blind = ({ blindShare }: Pick<Figures, 'blindShare'>): string | fal
 const behind: Check = ({ totals }, { sums, ports = [] }, scenario) => {
   const share = sums.waitingBytes / totals.bytesSent;
   // On/off traffic may end in a burst.
-  const isSteady = configsOf(scenario).every(({ streams }) =>
+  const isSteady = distinctConfigs(scenario).every(({ streams }) =>
     streams.every(({ arrivals }) => arrivals.kind !== 'paced' || arrivals.off === 0),
   );
   // A source port turns saturated traffic into a load.
@@ -89,7 +84,7 @@ const lateFault: Check = ({ interrupted }, { lateFault: late, counters, failures
   const time = (cycles: number): string => formatNs((cycles * 1e9) / busRate(scenario));
   if (late)
     return `a fault that is due at ${time(late.at)} was never injected, as the traffic ended at ${time(late.trafficEnd)}`;
-  const faults = configsOf(scenario).flatMap((config) => config.faults);
+  const faults = distinctConfigs(scenario).flatMap((config) => config.faults);
   if (faults.length > 0 && !counters.faultsInjected)
     return 'no fault was injected, as the traffic ended before any was due';
   const rarest = faults.reduce((most, { every }) => Math.max(most, every?.random ? every.cycles : 0), 0);

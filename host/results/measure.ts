@@ -3,10 +3,9 @@
 import type { LinkConfig } from '../kernel/config.js';
 import type { Counters } from '../kernel/readout/readings.js';
 import { settingsInForce, type TrafficFacts } from '../scenario/in-force.js';
-import { distinctPairs } from '../scenario/overrides.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';
 import { sum } from '../scenario/resolve/ratios.js';
-import { resolvePair } from '../scenario/resolve/resolve.js';
+import { distinctConfigs, resolvePair } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { findBottleneck } from './bottleneck.js';
 import { findCaveats } from './caveats.js';
@@ -88,9 +87,7 @@ function jainIndex({ channels }: Tally, weights: readonly number[], fed: Readonl
 
 /** A pair with a limited drain, which would explain a lack of credit even when the other pairs have none. */
 function drainedConfig(scenario: Scenario): LinkConfig | undefined {
-  return distinctPairs(scenario)
-    .map((pair) => resolvePair(scenario, pair).config)
-    .find(({ queues }) => queues.drain);
+  return distinctConfigs(scenario).find(({ queues }) => queues.drain);
 }
 
 function alignmentOf(tally: Tally): Pick<RunResult, 'alignment' | 'lanes'> {

@@ -3,13 +3,12 @@
 import { InputError } from '../errors.js';
 import { createJob, type Job } from '../jobs/job.js';
 import type { Tally } from '../results/tally.js';
-import { distinctPairs } from '../scenario/overrides.js';
 import { parseScenario } from '../scenario/parse.js';
 import { meanSize } from '../scenario/quantities/sizes.js';
 import { BUS_BITS } from '../scenario/quantities/units.js';
 import { isSafeByDesign } from '../scenario/resolve/margins.js';
 import { sum } from '../scenario/resolve/ratios.js';
-import { busRate, resolvePair, trafficLimit } from '../scenario/resolve/resolve.js';
+import { busRate, distinctConfigs, resolvePair, trafficLimit } from '../scenario/resolve/resolve.js';
 import type { Scenario } from '../scenario/schema/schema.js';
 import { SettingError } from '../scenario/setting-error.js';
 import { formatNs } from '../text/format.js';
@@ -105,9 +104,7 @@ export class Plan {
   needsUnbrokenRun({ levels }: Tally): boolean {
     const { scenario } = this;
     if (this.unbrokenCount <= this.epoch.count) return false;
-    const isSafe = distinctPairs(scenario).every((pair) =>
-      isSafeByDesign(resolvePair(scenario, pair).config),
-    );
+    const isSafe = distinctConfigs(scenario).every(isSafeByDesign);
     return !isSafe || this.slowEffects.length > 0 || isStillFilling(levels, this.cycles);
   }
 
@@ -144,7 +141,7 @@ export class Plan {
   /** Each epoch starts its clock anew. A fault set for later would never come, and the pass would mean nothing. */
   private checkFaultTimes(cycles: number): void {
     const { scenario } = this;
-    const faults = distinctPairs(scenario).flatMap((pair) => resolvePair(scenario, pair).config.faults);
+    const faults = distinctConfigs(scenario).flatMap((config) => config.faults);
     const latest = faults.reduce((most, { at }) => Math.max(most, at), 0);
     if (latest < cycles) return;
     const [due, length] = [latest, cycles].map((each) => formatNs((each * 1e9) / busRate(scenario)));

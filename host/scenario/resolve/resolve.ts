@@ -46,9 +46,7 @@ export function scenarioWarnings(scenario: Scenario): string[] {
       ...alignmentWarnings(settings.sink, settings.faults, busRate(scenario)),
     ]),
   );
-  const thresholds = distinctPairs(scenario).flatMap((pair) =>
-    thresholdWarnings(resolvePair(scenario, pair).config),
-  );
+  const thresholds = distinctConfigs(scenario).flatMap(thresholdWarnings);
   return [...new Set([...warnings, ...thresholds])];
 }
 
@@ -79,4 +77,9 @@ export function resolvePair(scenario: Scenario, pair = 0, epoch = 0, isFed = fal
     const ports = resolvePorts(settings, isFed ? { ...config, streams: [] } : config, rate);
     return { config: { ...config, ...ports }, rate, limit: trafficLimit(scenario), streams };
   });
+}
+
+/** The config of one pair of each kind that the scenario's overrides make. */
+export function distinctConfigs(scenario: Scenario): LinkConfig[] {
+  return distinctPairs(scenario).map((pair) => resolvePair(scenario, pair).config);
 }
